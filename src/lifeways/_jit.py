@@ -1,0 +1,88 @@
+"""Compiling kernels with numba, and caching them safely.
+
+With NUMBA_DISABLE_JIT=1 the decorators do nothing, and kernels run as Python.
+"""
+
+import hashlib
+import os
+import sys
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.core import event
+
+F = TypeVar("F", bound=Callable[..., Any])
+COMPILED = not numba.config.DISABLE_JIT  # type: ignore[attr-defined]
+_PACKAGE = Path(__file__).parent
+
+if not COMPILED:
+    np.seterr(over="ignore")  # the random streams rely on integers wrapping around
+
+
+def kernel(function: F) -> F:
+    """Compile a function that only other kernels call. It cannot allocate arrays.
+
+    Leaving out reference counts and the Python wrapper makes it quicker to compile and to call.
+    """
+    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(F, numba.njit(error_model="numpy", **options)(function))  # type: ignore[call-overload]
+
+
+def entry(function: F) -> F:
+    """Compile a function that Python calls. It releases the GIL and is cached on disk."""
+    if not COMPILED:
+        return function
+    config: Any = numba.config
+    theirs, config.CACHE_DIR = config.CACHE_DIR, str(cache_folder(Path(function.__code__.co_filename).parent))
+    try:
+        return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    finally:
+        config.CACHE_DIR = theirs
+
+
+@cache
+def cache_folder(package: Path) -> Path:
+    """Where a package's compiled kernels live. numba misses edits to callees, so the name hashes them."""
+    digest = hashlib.sha256(numba.__version__.encode())
+    for folder in sorted({_PACKAGE, _PACKAGE / "lifecourse", package}):
+        for source in sorted(folder.glob("*.py")):
+            code = source.read_bytes()
+            if b"lifeways._jit" in code or b"lifeways._struct" in code:
+                digest.update(code)
+    return _cache_root() / digest.hexdigest()[:16]
+
+
+def _cache_root() -> Path:
+    user = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
+    root = Path(os.environ.get("LIFEWAYS_CACHE") or user / "lifeways")
+    try:
+        root.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=root).close()
+    except OSError:
+        root = Path(tempfile.mkdtemp(prefix="lifeways-"))
+        print(
+            "lifeways: cannot keep compiled code; set LIFEWAYS_CACHE to a writable folder.", file=sys.stderr
+        )
+    return root
+
+
+class _Announcer(event.Listener):
+    """Explains the wait, once, when one of our kernels is not in the cache."""
+
+    announced = False
+
+    def on_start(self, compilation: Any) -> None:
+        if not self.announced and compilation.data["dispatcher"].py_func.__module__.startswith("lifeways."):
+            self.announced = True
+            print("lifeways: compiling kernels. This happens once for each installation.", file=sys.stderr)
+
+    def on_end(self, compilation: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _Announcer())

@@ -1,0 +1,1 @@
+"""Argument parsing. Private: use the names in `lifeways`."""

@@ -1,0 +1,1 @@
+"""Ensembles, calibration and sensitivity for any model. Private: use the names in `lifeways`."""

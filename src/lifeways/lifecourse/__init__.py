@@ -1,0 +1,1 @@
+"""Rate tables, random streams and the sampler. Private: use the names in `lifeways`."""

@@ -1,0 +1,1 @@
+"""The migration models. Private: use the names in `lifeways`."""

@@ -1,0 +1,77 @@
+"""What the workflow asks of a model.
+
+A model is a folder with `config.py`, which holds `Config` and imports nothing heavy, and `model.py`,
+which holds the functions of `Model`. The steps that it has are the keys of `Config.STEP_KEYS`.
+"""
+
+from collections.abc import Callable
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, Protocol, cast
+
+from lifeways.settings.study import StudyConfig
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MODELS = ("linked", "bilateral", "gravity")
+STEPS = ("estimate", "align", "lifecourses", "simulate")
+
+Tables = dict[str, "pd.DataFrame"]
+Progress = Callable[[float], None]  # told the share of a run that is done
+
+
+class Output(Protocol):
+    """Takes a run's tables, each whole or in pieces."""
+
+    def write(self, name: str, rows: "pd.DataFrame") -> None: ...
+
+    def restart(self) -> None:
+        """Forget what was written, because the run begins again."""
+
+
+class Model(Protocol):
+    """`given` holds the tables of all earlier steps, by name."""
+
+    def check(self, config: Any) -> None:
+        """Read all inputs, and raise one InputError with all that is wrong."""
+
+    def warm_up(self) -> None:
+        """Compile the kernels, so that jobs find them in the cache."""
+
+    def estimate(self, config: Any) -> Tables:
+        """Turn the user's data into rates and series."""
+
+    def align(self, config: Any, given: Tables) -> Tables:
+        """Complete the rates and fit them to outside totals. Optional."""
+
+    def lifecourses(self, config: Any, given: Tables, seed: int) -> Tables:
+        """One replicate's `persons` and `transitions`. Optional."""
+
+    def simulate(self, config: Any, given: Tables, seed: int, output: Output, progress: Progress) -> None:
+        """Run one replicate. It writes `runs`, `stocks` and `flows` at least, without a `replicate` column."""
+
+
+def config_class(model: str) -> type[StudyConfig]:
+    return import_module(f"lifeways.models.{model}.config").Config
+
+
+def load_model(model: str) -> Model:
+    return cast(Model, import_module(f"lifeways.models.{model}.model"))
+
+
+class InMemory:
+    """An `Output` that keeps the tables."""
+
+    def __init__(self) -> None:
+        self._pieces: dict[str, list[pd.DataFrame]] = {}
+
+    def write(self, name: str, rows: "pd.DataFrame") -> None:
+        self._pieces.setdefault(name, []).append(rows)
+
+    def restart(self) -> None:
+        self._pieces.clear()
+
+    def tables(self) -> Tables:
+        import pandas as pd
+
+        return {name: pd.concat(pieces, ignore_index=True) for name, pieces in self._pieces.items()}

@@ -1,0 +1,1 @@
+"""Figures and the page. Private: use the names in `lifeways`."""

@@ -1,0 +1,1 @@
+"""The config that all studies share. Private: use the names in `lifeways`."""

@@ -1,0 +1,93 @@
+"""The config keys that all models share."""
+
+from collections.abc import Sequence
+from typing import Any, ClassVar, Self
+
+from pydantic import Field, model_validator
+
+from lifeways.settings.base import DataFile, Section
+from lifeways.settings.experiments import Calibration, Sensitivity
+
+
+class Change(Section):
+    """A rate, series or parameter that departs from its given values from some year on."""
+
+    target: str
+    """What changes. Names that begin with `rates.` belong to stage 1."""
+    since: int | None = None
+    """The first year of the change; the start of the study if empty."""
+    scale: float = Field(1.0, ge=0)
+    """A factor on the given values."""
+    growth: float = Field(0.0, gt=-1, le=1)
+    """Extra growth a year, compounded: 0.02 is 2% more in the first year and about 4% in the second."""
+    value: float | None = None
+    """A value that replaces the given ones, before `scale` and `growth`."""
+
+
+def changed(value: float, year: int, target: str, changes: Sequence[Change], start: int) -> float:
+    """What `changes` make of one year's value of `target`."""
+    for change in changes:
+        since = start if change.since is None else change.since
+        if change.target == target and year >= since:
+            value = value if change.value is None else change.value
+            value *= change.scale * (1 + change.growth) ** (year - since + 1)
+    return value
+
+
+class Uncertainty(Section):
+    """What varies between replicates besides chance."""
+
+    survey: bool = False
+    """Draw each replicate's rates from the survey's sampling distribution."""
+    parameters: DataFile | None = None
+    """A table with a column for each config key and a row for each plausible set; replicates take rows."""
+
+
+class StudyConfig(Section):
+    """A study. Each model adds its own sections."""
+
+    STEP_KEYS: ClassVar[dict[str, tuple[str, ...]]] = {}
+    """The top-level keys that each of the model's steps reads. A step is given no others."""
+    CHANGE_TARGETS: ClassVar[tuple[str, ...]] = ()
+
+    format: int = 1
+    """The version of the config format."""
+    model: str
+    """`linked`, `bilateral` or `gravity`."""
+    persons: int = Field(ge=1)
+    """Simulated persons at the start."""
+    start: int = Field(ge=1800, le=2300)
+    """The run begins on 1 January of this year."""
+    end: int = Field(ge=1800, le=2300)
+    """The last year simulated. The run ends on its 31 December."""
+    seed: int = Field(1, ge=0, lt=2**63)
+    """The source of all random draws."""
+    replicates: int = Field(8, ge=1, le=100_000)
+    """Runs of each scenario."""
+    histories: bool = True
+    """Write the tables that have a row for each person or event."""
+    changes: tuple[Change, ...] = ()
+    """Changes to rates, series or parameters from a given year; mostly used within a scenario."""
+    scenarios: dict[str, dict[str, Any] | None] = Field(default_factory=dict)
+    """Named overrides of this config, each run beside `baseline`. An empty one is switched off."""
+    uncertainty: Uncertainty = Uncertainty()
+    calibration: Calibration = Calibration()
+    sensitivity: Sensitivity = Sensitivity()
+
+    @model_validator(mode="after")
+    def _ends_after_start(self) -> Self:
+        if self.end < self.start:
+            raise ValueError(f"end ({self.end}) is before start ({self.start}). Choose a later end")
+        return self
+
+    def memory_mb(self) -> int:
+        """A generous guess at the peak memory of one replicate."""
+        return 1000
+
+    def seconds(self) -> float:
+        """A generous guess at the run time of one replicate, both stages together."""
+        return 1.0
+
+    def notes(self) -> list[str]:
+        """What a reader of the results must know: synthetic data and assumed values, a sentence each."""
+        return []

@@ -1,0 +1,1 @@
+"""Histories to episodes. Private: use the names in `lifeways`."""

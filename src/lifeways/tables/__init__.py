@@ -1,0 +1,1 @@
+"""Reading users' files and writing results. Private: use the names in `lifeways`."""
