@@ -29,6 +29,7 @@ def read_table(
     """Read a file or DataFrame. Columns that are not named in `columns` are kept.
 
     The index is the row number as the user sees it, and `attrs["source"]` names the file.
+    Labels are lower-case, so that files agree. For output, `spelt` gives back the user's spelling.
     """
     if isinstance(source, pd.DataFrame):
         table, name = source.copy(), what
@@ -42,6 +43,8 @@ def read_table(
             if spec.required:
                 raise InputError(f"{name}: the column '{column}' is missing. Add it.")
         elif spec.kind == "label":
+            known = table[column].dropna().drop_duplicates().astype(str).str.strip().str.removesuffix(".0")
+            table.attrs.setdefault("spelling", {})[column] = dict(zip(as_labels(known), known, strict=True))
             table[column] = as_labels(table[column])
         elif spec.kind != "id":
             table[column] = table[column].astype(float)
@@ -60,3 +63,12 @@ def row_problems(table: pd.DataFrame, bad: Any, message: str) -> list[str]:
     if not len(rows):
         return []
     return [f"{table.attrs.get('source', 'table')}, rows {', '.join(map(str, rows[:5]))}: {message}"]
+
+
+def spelt(labels: pd.Series, *tables: pd.DataFrame) -> pd.Series:
+    """Labels as `read_table` found them in `tables` ("ES" for "es"). The first table that has one decides."""
+    spelling = {}
+    for table in reversed(tables):
+        for names in table.attrs.get("spelling", {}).values():
+            spelling.update(names)
+    return labels.map(lambda label: spelling.get(label, label), na_action="ignore")

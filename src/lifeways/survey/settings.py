@@ -1,0 +1,173 @@
+"""The `survey:` section of a config: which files, and what their columns and codes mean."""
+
+from pathlib import PurePath
+from typing import Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from lifeways._errors import suggest
+from lifeways.settings.base import DataFile, Section
+from lifeways.tables.options import ReadOptions
+
+HISTORIES = ("persons", "unions", "children", "migrations", "employment")
+SYNTHETIC = {table: f"data/survey/synthetic_{table}.csv" for table in HISTORIES}
+
+COLUMNS = {
+    "persons": ("id", "sex", "born", "interview", "weight", "stratum", "cluster"),
+    "unions": (
+        *("id", "start", "end", "ended_by"),
+        *("partner_born", "partner_married_before", "partner_has_children"),
+    ),
+    "children": ("id", "born", "died", "alive"),
+    "migrations": ("id", "start", "end", "place"),
+    "employment": ("id", "start", "end", "status"),
+    "couples": (
+        *("man_born", "woman_born", "married", "observed", "ongoing", "weight"),
+        *("man_married_before", "woman_married_before", "man_has_children", "woman_has_children"),
+    ),
+}
+CODES = {
+    "sex": ("f", "m"),
+    "ended_by": ("divorce", "widowhood", "ongoing"),
+    "place": ("home", "host"),
+    "status": ("employed", "unemployed"),
+    "yes_no": ("yes", "no"),
+}
+
+
+class Origin(Section):
+    """Where one of our columns comes from. A bare name is short for `column`."""
+
+    column: str | None = None
+    """The survey's column."""
+    year: str | None = None
+    """For a date in parts: the column of the year."""
+    month: str | None = None
+    """The column of the month, beside `year`."""
+    day: str | None = None
+    """The column of the day, beside `month`."""
+    age: str | None = None
+    """For a date given as an age in completed years. Beside `column` or `year`, it fills their gaps."""
+    dates: str | None = None
+    """The format of this column's dates, where it differs from `read.dates`."""
+    missing: tuple[str | float, ...] = ()
+    """Values that mean "not known" in this column, besides `read.missing`."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_name(cls, given: Any) -> Any:
+        return {"column": given} if isinstance(given, str) else given
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> Self:
+        if not (self.column or self.year or self.age) or (self.column and self.year):
+            raise ValueError("give one of column and year, or an age")
+        if (self.month and not self.year) or (self.day and not self.month):
+            raise ValueError("a day needs a month, and a month needs a year. Name those columns too")
+        return self
+
+
+class Survey(Section):
+    """A retrospective survey. Until you name files of your own, it is the synthetic one."""
+
+    persons: DataFile | None = None
+    """A row a respondent: `id, sex, born, interview`, and optionally `weight, stratum, cluster`."""
+    unions: DataFile | None = None
+    """A row a union: `id, start, end, ended_by`, and optionally `partner_born`."""
+    children: DataFile | None = None
+    """A row a live birth: `id` (the respondent's), `born`, and optionally `died`."""
+    migrations: DataFile | None = None
+    """A row a stay abroad: `id, start, end`, and optionally `place`."""
+    employment: DataFile | None = None
+    """A row a spell of work: `id, start, end`, and optionally `status`."""
+    couples: DataFile | None = None
+    """A row a couple, used in place of the unions' partners: `man_born, woman_born`, or a DHS couples' recode."""
+    preset: Literal["dhs"] | None = None
+    """`dhs` reads `women`, `men` and `couples` as DHS recodes."""
+    women: DataFile | None = None
+    """The DHS individual recode (IR)."""
+    men: DataFile | None = None
+    """The DHS men's recode (MR)."""
+    interview: float | None = Field(None, ge=1800, le=2300)
+    """The date of the survey as a decimal year, for files that have no column for it."""
+    columns: dict[str, dict[str, Origin]] = Field(default_factory=dict)
+    """By table, the survey's name for each of our columns: `persons: {id: ident, born: {year: q1a}}`."""
+    codes: dict[str, dict[str, tuple[str | float, ...]]] = Field(default_factory=dict)
+    """The survey's codes for our labels: `sex: {m: [1], f: [2]}`. The code `other` takes all the rest."""
+    read: ReadOptions = ReadOptions()
+    """How to read the files where they are ambiguous."""
+    leave_out_bad_rows: bool = False
+    """Go on without the respondents and couples whose rows fail a check, and count them, instead of stopping."""
+
+    @property
+    def synthetic(self) -> bool:
+        """Whether any file in use belongs to the synthetic survey."""
+        return any(_is_synthetic(getattr(self, table)) for table in HISTORIES)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _synthetic_by_default(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        persons = given.get("persons")
+        if given.get("preset") or given.get("women"):
+            # Overrides merge into defaults, so the synthetic files may still be named here.
+            return {key: value for key, value in given.items() if not _is_synthetic(value)}
+        return {**SYNTHETIC, **given} if persons in (None, SYNTHETIC["persons"]) else given
+
+    @field_validator("columns")
+    @classmethod
+    def _known_columns(cls, columns: dict[str, dict[str, Origin]]) -> dict[str, dict[str, Origin]]:
+        _check_names(columns, COLUMNS)
+        return columns
+
+    @field_validator("codes", mode="before")
+    @classmethod
+    def _known_codes(cls, codes: Any) -> Any:
+        if not isinstance(codes, dict) or not all(isinstance(labels, dict) for labels in codes.values()):
+            return codes
+        tidy = {
+            name: {
+                _word(label): [
+                    _word(code) for code in (given if isinstance(given, list | tuple) else [given])
+                ]
+                for label, given in labels.items()
+            }
+            for name, labels in codes.items()
+        }
+        _check_names(tidy, CODES)
+        return tidy
+
+    @model_validator(mode="after")
+    def _files_suit_preset(self) -> Self:
+        if self.preset is None and (self.women or self.men):
+            raise ValueError("women and men are DHS recodes. Add `preset: dhs`, or name a persons file")
+        if self.preset is None and not self.persons:
+            raise ValueError("persons is empty. Name the file that has a row for each respondent")
+        if self.preset and not self.women:
+            raise ValueError("the dhs preset needs the individual recode. Name it under `women`")
+        unused = [key for key in (*HISTORIES, "columns", "codes") if getattr(self, key)]
+        if self.preset and unused:
+            raise ValueError(f"the dhs preset reads women, men and couples only. Remove {', '.join(unused)}")
+        return self
+
+
+def _is_synthetic(file: Any) -> bool:
+    return isinstance(file, str) and PurePath(file).name in {PurePath(f).name for f in SYNTHETIC.values()}
+
+
+def _word(value: Any) -> Any:
+    """YAML reads a bare yes or no as a truth value."""
+    return ("yes" if value else "no") if isinstance(value, bool) else value
+
+
+def _check_names(given: dict[str, dict[str, Any]], known: dict[str, tuple[str, ...]]) -> None:
+    wrong = [f"'{group}' is not known. {suggest(group, known)}" for group in given if group not in known]
+    wrong += [
+        f"'{name}' is not known under {group}. {suggest(name, known[group])}"
+        for group, names in given.items()
+        for name in names
+        if group in known and name not in known[group]
+    ]
+    if wrong:
+        raise ValueError(" ".join(wrong))
