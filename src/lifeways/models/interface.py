@@ -48,7 +48,7 @@ class Model(Protocol):
         """One replicate's `persons` and `transitions`. Optional."""
 
     def simulate(self, config: Any, given: Tables, seed: int, output: Output, progress: Progress) -> None:
-        """Run one replicate. It writes `runs`, `stocks` and `flows` at least, without a `replicate` column."""
+        """One replicate. It writes `runs`, `stocks` and `flows` at least; the caller adds `replicate`."""
 
 
 def config_class(model: str) -> type[StudyConfig]:

@@ -1,0 +1,148 @@
+"""Reading the tables of a simulation: rates, forced transitions, newborns and the population."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from lifeways._errors import InputError, Problems
+from lifeways.lifecourse.hazards import CLOCKS
+from lifeways.lifecourse.space import distinct, folded
+from lifeways.tables.options import ReadOptions
+from lifeways.tables.read import Column, Source, as_labels, read_table, row_problems
+
+_OPTIONAL = Column("number", required=False, nullable=True)
+_TRANSITION = {
+    "variable": Column("label", required=False),
+    "from": Column("label", nullable=True),
+    "to": Column("label"),
+}
+BANDS = [f"{clock}_{side}" for clock in CLOCKS for side in ("from", "to")]
+RATE_COLUMNS = _TRANSITION | {"rate": Column("number", nullable=True)} | dict.fromkeys(BANDS, _OPTIONAL)
+_FORCED_COLUMNS = _TRANSITION | {"age": Column("number"), "month": _OPTIONAL}
+_NEWBORN_COLUMNS = {"variable": Column("label"), "value": Column("label"), "probability": _OPTIONAL}
+_ESTIMATED = ("events", "exposure", "se", "lower", "upper", "flag", "count")
+_NOT_STATES = {*RATE_COLUMNS, *_FORCED_COLUMNS, *_NEWBORN_COLUMNS, *_ESTIMATED}
+
+
+def conditions_of(table: pd.DataFrame) -> list[str]:
+    """The columns that name state variables."""
+    named = [name for name in table if name not in _NOT_STATES and not name.startswith("note_")]
+    return [name for name in named if table[name].notna().any()]
+
+
+def _read(
+    source: Source, columns: Mapping[str, Column], what: str, options: ReadOptions | None
+) -> pd.DataFrame:
+    table = read_table(source, columns, what=what, options=options)
+    table.columns = pd.Index([folded(name) for name in table])
+    table["variable"] = as_labels(table["variable"]) if "variable" in table else "state"
+    return table
+
+
+def read_rates(source: Source, options: ReadOptions | None = None) -> pd.DataFrame:
+    return _read(source, RATE_COLUMNS | {"exposure": _OPTIONAL}, "rates", options)
+
+
+def read_forced(source: Source, options: ReadOptions | None = None) -> pd.DataFrame:
+    table = _read(source, _FORCED_COLUMNS, "forced transitions", options)
+    table["month"] = table.get("month", np.nan)
+    odd_month = table["month"].notna() & ~table["month"].isin(range(1, 13))
+    Problems(
+        row_problems(table, table["age"] <= 0, "the age is not above 0. Give the age in years.")
+        + row_problems(table, odd_month, "the month is not one of 1 to 12. Correct it, or leave it empty.")
+    ).raise_any()
+    return table
+
+
+def read_newborns(source: Source, options: ReadOptions | None = None) -> pd.DataFrame:
+    table = _read(source, _NEWBORN_COLUMNS, "newborns", options)
+    table["probability"] = table["probability"].fillna(1.0) if "probability" in table else 1.0
+    table["value"] = table["value"].mask(as_labels(table["value"]) == "inherit")
+    odd = ~table["probability"].between(0, 1)
+    Problems(row_problems(table, odd, "the probability is not between 0 and 1. Correct it.")).raise_any()
+    return table
+
+
+def read_population(
+    sources: Sequence[Source],
+    labels: Mapping[str, Sequence[str]],
+    order: Sequence[str] | None = None,
+    options: ReadOptions | None = None,
+) -> pd.DataFrame:
+    """One population, sorted by id, from files in our layout or MicSim's.
+
+    `labels` are the known values of each variable, and `order` names the parts of MicSim's states.
+    """
+    parts = [_read_one(source, labels, order, options) for source in sources]
+    if len({part["id"].dtype.kind for part in parts}) > 1:
+        parts = [part.astype({"id": str}) for part in parts]
+    population = parts[0] if len(parts) == 1 else pd.concat(parts)
+    ids = population["id"].to_numpy()
+    if not (ids[1:] > ids[:-1]).all():
+        twice = population["id"][population["id"].duplicated()]
+        message = "another row has the same id. Give each person one row and an id of their own."
+        found = [row_problems(part, part["id"].isin(twice), message) for part in parts]
+        Problems(problem for problems in found for problem in problems).raise_any()
+        population = population.sort_values("id")
+    population.attrs["source"] = ", ".join(part.attrs["source"] for part in parts)
+    return population
+
+
+def _read_one(
+    source: Source,
+    labels: Mapping[str, Sequence[str]],
+    order: Sequence[str] | None,
+    options: ReadOptions | None,
+) -> pd.DataFrame:
+    clocks = ["enters", "immigrdate", *(f"{variable}_since" for variable in labels)]
+    columns = {"id": Column("id"), "mother": Column("id", required=False, nullable=True)}
+    columns |= dict.fromkeys(("born", "birthdate"), Column("time", required=False))
+    columns |= dict.fromkeys(clocks, Column("time", required=False, nullable=True))
+    table = read_table(source, columns, what="population", options=options)
+    table.columns = pd.Index([folded(name) for name in table])
+    name = table.attrs["source"]
+
+    joint = next((column for column in ("initstate", "immigrinitstate") if column in table), None)
+    if joint:
+        table = table.rename(columns={"birthdate": "born", "immigrdate": "enters"})
+        states = table.pop(joint).astype("string").str.split("/", expand=True)
+        for variable, place in zip(_name_parts(states, labels, order, name), states, strict=True):
+            table[variable] = states[place].astype(object).where(states[place].notna())
+
+    missing = [column for column in ("born", *labels) if column not in table]
+    problems = Problems(
+        f"{name}: the column '{column}' is missing. A population has id, born and a column for each state "
+        f"variable of the rates ({', '.join(labels)}). Add it, or remove '{column}' from the rates."
+        for column in missing
+    )
+    if table.empty:
+        problems.append(f"{name}: there are no persons. Add a row for each.")
+    problems.raise_any()
+    for variable in labels:
+        message = f"'{variable}' is empty. Give everyone a state."
+        problems += row_problems(table, table[variable].isna(), message)
+    for clock in (clock for clock in clocks if clock in table):
+        message = f"'{clock}' is before the birth. Correct the dates."
+        problems += row_problems(table, table[clock] < table["born"], message)
+    problems.raise_any()
+    return table
+
+
+def _name_parts(
+    states: pd.DataFrame, labels: Mapping[str, Sequence[str]], order: Sequence[str] | None, source: str
+) -> list[str]:
+    """Which variable each part of a state such as f/ES/0 is: as told, or by the values that it takes."""
+    if order is not None:
+        names = [folded(name) for name in order]
+    else:
+        names = []
+        for place in states:
+            values = set(map(folded, distinct(states[place])))
+            names += [variable for variable, known in labels.items() if values & set(map(folded, known))]
+    if len(set(names)) != len(names) or len(names) != states.shape[1]:
+        raise InputError(
+            f"{source}: the states have {states.shape[1]} parts, and it is not clear which variable each is. "
+            "Name them in order with `state_variables`, as in --state-variables sex,country,parity."
+        )
+    return names

@@ -1,0 +1,77 @@
+"""State variables, their values, and the codes that kernels use for both."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from lifeways._errors import InputError
+from lifeways.tables.read import as_labels
+
+ANY = -1  # the code of an empty cell
+MOST_VALUES = 30_000  # codes are 16-bit
+
+
+def folded(label: object) -> str:
+    """The form in which labels are compared, whatever their case or spacing."""
+    return str(as_labels(pd.Series([label], dtype=object)).iloc[0])
+
+
+def distinct(column: pd.Series) -> list[str]:
+    return [str(value) for value in column.dropna().unique()]
+
+
+@dataclass(frozen=True)
+class StateSpace:
+    """A variable's code is its place in `values`, and a value's code its place in the variable's tuple."""
+
+    values: Mapping[str, tuple[str, ...]]
+
+    @classmethod
+    def gather(cls, seen: Mapping[str, Iterable[str]]) -> "StateSpace":
+        """The space of all labels seen, in an order that does not depend on the order of rows."""
+        values = {}
+        for variable in sorted(seen):
+            labels = pd.Series(list(seen[variable]), dtype=object)
+            spelling = labels.groupby(as_labels(labels)).first()
+            values[variable] = tuple(spelling)
+        count = sum(map(len, values.values()))
+        if count > MOST_VALUES:
+            largest = max(values, key=lambda variable: len(values[variable]))
+            raise InputError(
+                f"The state variables have {count:,} values, above the limit of {MOST_VALUES:,}. "
+                f"Group the values of '{largest}', or remove the column if it is no state variable."
+            )
+        return cls(values)
+
+    @property
+    def variables(self) -> list[str]:
+        return list(self.values)
+
+    def encode(self, variable: str, labels: pd.Series) -> np.ndarray:
+        """Codes of labels; ANY where a label is empty or unknown."""
+        codes, names = pd.factorize(labels)
+        known = pd.Index(as_labels(pd.Series(self.values[variable], dtype=object)))
+        recode = known.get_indexer(as_labels(pd.Series(np.asarray(names, dtype=object))))
+        return np.append(recode, ANY).astype(np.int16)[codes]
+
+    def encode_all(self, table: pd.DataFrame) -> np.ndarray:
+        """A row of codes for each row of `table`; ANY for variables that it has no column for."""
+        codes = np.full((len(table), len(self.values)), ANY, np.int16)
+        for place, variable in enumerate(self.values):
+            if variable in table:
+                codes[:, place] = self.encode(variable, table[variable])
+        return codes
+
+    def decode(self, variable: str, codes: np.ndarray) -> pd.Categorical:
+        return pd.Categorical.from_codes(codes, self.values[variable], validate=False)
+
+    def flags(self, labels: Iterable[str], variable: str | None = None) -> np.ndarray:
+        """Whether each value of each variable (or of one) is among `labels`."""
+        wanted = {folded(label) for label in labels}
+        flags = np.zeros((len(self.values), max(map(len, self.values.values()))), np.bool_)
+        for place, (name, values) in enumerate(self.values.items()):
+            if variable in (None, name):
+                flags[place, : len(values)] = as_labels(pd.Series(values, dtype=object)).isin(wanted)
+        return flags
