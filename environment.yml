@@ -1,0 +1,31 @@
+# conda env create -f environment.yml && conda activate lifeways && pip install --no-deps -e .
+name: lifeways
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python>=3.11
+  - pip
+  - pip:
+      - igraph>=0.11
+      - jinja2>=3.1
+      - lifelines>=0.30
+      - matplotlib>=3.9
+      - numba>=0.61
+      - numpy>=2.0
+      - pandas>=2.2,<3
+      - psutil>=5.9
+      - pyarrow>=17
+      - pydantic>=2.9
+      - pyreadstat>=1.2
+      - python-calamine>=0.3
+      - pyyaml>=6.0
+      - rdata>=0.11
+      - rich>=13
+      - scikit-learn>=1.5
+      - scipy>=1.15
+      - snakemake>=9.10
+      - snakemake-executor-plugin-slurm>=2.0
+      - statsmodels>=0.14
+      - threadpoolctl>=3.1
+      - typer>=0.15

@@ -1,0 +1,47 @@
+"""Everything that is wrong with a study, at once."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from lifeways._errors import Problems
+from lifeways.models.interface import load_model
+from lifeways.study.config import Study, Values, load_study, read_layers
+from lifeways.study.experiments import check_experiments
+from lifeways.study.keys import without_unknown_keys
+from lifeways.study.layout import missing_files
+from lifeways.study.machine import require_memory
+from lifeways.study.rows import check_rows, replicate_configs
+
+
+def check_study(files: Sequence[Path], overrides: Sequence[Values], *, cluster: bool = False) -> Study:
+    kind, values, _, _ = read_layers(files, overrides, Path())
+    problems, study = Problems(), None
+    with problems.collecting():
+        study = load_study(files, overrides)
+    usable = without_unknown_keys(kind, values)
+    configs = list(study.configs.values()) if study else [usable] if usable else []
+    for config in configs:
+        missing = missing_files([config])
+        problems += missing
+        if not cluster:
+            with problems.collecting():
+                require_memory(config.memory_mb(), "One replicate")
+        found = Problems()
+        with found.collecting():
+            try:
+                load_model(config.model).check(config)
+            except FileNotFoundError:
+                if not missing:
+                    raise
+        with found.collecting():
+            replicate_configs(config)
+        absent = tuple(problem.split("'")[1] for problem in missing)
+        problems += [problem for problem in found if not problem.startswith(absent)]
+    if study and not missing_files(configs):
+        with problems.collecting():
+            check_rows(study)
+        with problems.collecting():
+            check_experiments(study.baseline)
+    problems.raise_any()
+    assert study
+    return study

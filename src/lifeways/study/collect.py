@@ -1,0 +1,58 @@
+"""Gathering the batches' files into `results/<scenario>/<table>`."""
+
+import json
+import os
+import shutil
+from pathlib import Path
+
+from lifeways._errors import InputError
+from lifeways._version import __version__
+from lifeways.models.interface import STEPS
+from lifeways.study.config import FORMAT, RESULTS
+from lifeways.study.layout import INDEX, Layout, batch_name
+
+CORE_TABLES = ("runs", "stocks", "flows")
+
+
+def collect(layout: Layout) -> None:
+    """The index is written last: results are whole when it is there."""
+    INDEX.unlink(missing_ok=True)
+    names = [batch_name(batch) for batch in layout.batches()]
+    tables = {scenario: _collect(RESULTS / scenario, names) for scenario in layout.study.configs}
+    index = {"format": FORMAT, "version": __version__, "model": layout.study.baseline.model, "tables": tables}
+    partial = INDEX.with_name(f".partial-{INDEX.name}")
+    partial.write_text(json.dumps(index, indent=1), encoding="utf-8")
+    partial.replace(INDEX)
+
+
+def _collect(folder: Path, names: list[str]) -> list[str]:
+    batches = [folder / "simulate" / name for name in names]
+    tables: dict[str, list[Path]] = {}
+    for batch in batches:
+        if not batch.is_dir():
+            raise InputError(f"{batch} is missing. Make it with `lifeways run simulate`.")
+        for piece in batch.glob("*/*.parquet"):
+            tables.setdefault(piece.parent.name, []).append(piece)
+    stale = [path for path in folder.iterdir() if path.name not in STEPS and _is_table(path)]
+    for path in [*stale, *(set((folder / "simulate").iterdir()) - set(batches))]:
+        if path.is_dir():
+            shutil.rmtree(path)
+    for name, pieces in tables.items():
+        partial = folder / f".partial-{name}"
+        partial.mkdir()
+        for piece in pieces:
+            _link(piece, partial / piece.name)
+        partial.replace(folder / name)
+    return sorted(tables)
+
+
+def _is_table(path: Path) -> bool:
+    """Whatever else a user keeps in the folder is left alone."""
+    return path.name.startswith(".partial-") or any(path.glob("[0-9]" * 6 + ".parquet"))
+
+
+def _link(source: Path, target: Path) -> None:
+    try:
+        os.link(source, target)
+    except OSError:  # a file system without hard links
+        shutil.copyfile(source, target)

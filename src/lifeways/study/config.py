@@ -1,0 +1,184 @@
+"""A study's config: the file, a calibration's parameters, the command line, and then each scenario."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field, ValidationError
+
+from lifeways._errors import InputError, Problems, suggest
+from lifeways.models.interface import MODELS, config_class
+from lifeways.settings.base import Section
+from lifeways.settings.study import StudyConfig
+from lifeways.study.documents import parse_yaml, read_yaml
+from lifeways.study.keys import merged, validated
+from lifeways.study.slices import located
+
+FORMAT = 1
+BASELINE = "baseline"
+RESULTS = Path("results")
+MAX_SCENARIOS = 200
+_DEFAULT_FILES = ("config.yaml", "config/senegal.yaml")
+_RESERVED = (BASELINE, "calibration", "sensitivity", "figures", "logs")
+_NOT_IN_SCENARIOS = ("format", "model", "replicates", "scenarios", "calibration", "sensitivity")
+
+Values = Mapping[Any, Any]
+
+
+class WorkflowKeys(Section):
+    """Keys that the workflow reads, and the models never see."""
+
+    parameters: str | None = None
+    """A file of config keys to lay over this one, such as a calibration's `best.yaml`."""
+    batch_size: int | None = Field(None, ge=1)
+    """Replicates in one job; chosen from the size of the study if empty. It changes no result."""
+
+
+@dataclass(frozen=True)
+class Study:
+    configs: dict[str, StudyConfig]
+    """By scenario, `baseline` first."""
+    workflow: WorkflowKeys
+    overrides: Sequence[Values]
+
+    @property
+    def baseline(self) -> StudyConfig:
+        return self.configs[BASELINE]
+
+    def config(self, scenario: str) -> StudyConfig:
+        if scenario not in self.configs:
+            raise InputError(f"There is no scenario '{scenario}'. {suggest(scenario, self.configs)}")
+        return self.configs[scenario]
+
+
+def load_config(
+    study: str | Path = ".", *, scenario: str = BASELINE, overrides: Mapping[str, Any] | None = None
+) -> StudyConfig:
+    """Read and validate a study's config.
+
+    Args:
+        study: A study folder, or a config file in one. The names of data files are made absolute.
+        scenario: The scenario whose config is wanted.
+        overrides: Values by dotted or nested key, as `--config` gives them.
+
+    Raises:
+        InputError: With all that is wrong with the config. The data files are not opened.
+    """
+    path = Path(study).absolute()
+    folder, files = (path, []) if path.is_dir() else (path.parent, [path])
+    if files and folder.name == "config" and (folder.parent / "Snakefile").exists():
+        folder = folder.parent
+    return located(load_study(files, [overrides or {}], folder).config(scenario), folder)
+
+
+def parse_overrides(entries: Iterable[str]) -> list[Values]:
+    """`KEY=VALUE` words, whose values are YAML."""
+    overrides = []
+    for entry in entries:
+        key, equals, value = entry.partition("=")
+        if not (equals and key.strip()):
+            raise InputError(f"--config {entry}: write KEY=VALUE, such as persons=5000.")
+        overrides.append({key.strip(): parse_yaml(value, f"--config {key}")})
+    return overrides
+
+
+def load_study(files: Sequence[Path] = (), overrides: Sequence[Values] = (), folder: Path = Path()) -> Study:
+    kind, values, workflow, source = read_layers(files, overrides, folder)
+    problems = Problems()
+    configs = {}
+    with problems.collecting():
+        configs[BASELINE] = validated(kind, values, source)
+    inherited = {problem.removeprefix(f"{source}: ") for problem in problems}
+    for name, scenario in _scenarios(values, source, problems).items():
+        place = f"{source}, scenario {name}"
+        try:
+            configs[name] = validated(kind, _scenario_values(kind, values, scenario, place), place)
+        except InputError as error:
+            problems += [text for text in error.problems if text.removeprefix(f"{place}: ") not in inherited]
+    problems.raise_any()
+    return Study(configs, workflow, overrides)
+
+
+def read_layers(
+    files: Sequence[Path], overrides: Sequence[Values], folder: Path
+) -> tuple[type[StudyConfig], dict[str, Any], WorkflowKeys, str]:
+    """The model's config class, the baseline's unvalidated values, the workflow's keys and their source."""
+    files = files or [_default_file(folder)]
+    source = " + ".join([*map(str, files), *(["--config"] if any(overrides) else [])])
+    layers = [read_yaml(file) for file in files]
+    top = {key: value for layer in [*layers, *overrides] for key, value in layer.items()}
+    kind = _config_class(top, source)
+    try:
+        workflow = WorkflowKeys(**{key: top[key] for key in WorkflowKeys.model_fields if key in top})
+    except ValidationError as error:
+        raise InputError(*(f"{source}: {bad['loc'][0]}: {bad['msg']}." for bad in error.errors())) from None
+    if workflow.parameters:
+        layers.append(read_yaml(folder / workflow.parameters))
+        source += f" + {workflow.parameters}"
+    values = merged({}, layers[0], kind, over_defaults=False)
+    for layer in [*layers[1:], *overrides]:
+        values = merged(values, layer, kind)
+    values = {key: value for key, value in values.items() if key not in WorkflowKeys.model_fields}
+    if isinstance(values.get("scenarios"), dict):
+        values["scenarios"] = {str(name): scenario for name, scenario in values["scenarios"].items()}
+    return kind, {"model": MODELS[0]} | values, workflow, source
+
+
+def _default_file(folder: Path) -> Path:
+    for name in _DEFAULT_FILES:
+        if (folder / name).exists():
+            return folder / name
+    raise InputError(
+        f"{folder.absolute()} has no config.yaml. Go to a study folder, or make one with `lifeways init DIR`."
+    )
+
+
+def _config_class(top: Values, source: str) -> type[StudyConfig]:
+    written = top.get("format", FORMAT)
+    if str(written) != str(FORMAT):
+        newer = isinstance(written, int | float) and written > FORMAT
+        remedy = "Upgrade lifeways" if newer else f"Write `format: {FORMAT}`"
+        raise InputError(
+            f"{source}: the config has format {written}, and this version reads {FORMAT}. {remedy}."
+        )
+    model = top.get("model", MODELS[0])
+    if model not in MODELS:
+        raise InputError(f"{source}: model: there is no model '{model}'. {suggest(model, MODELS)}")
+    return config_class(model)
+
+
+def _scenarios(values: Values, source: str, problems: Problems) -> dict[str, Values]:
+    """Those that are switched on. A name becomes a folder, so it is one plain word."""
+    written = values.get("scenarios")
+    scenarios: dict[str, Values] = {}
+    taken = set(_RESERVED)
+    for name, scenario in written.items() if isinstance(written, dict) else ():
+        if not re.fullmatch(r"[^\W_][\w-]{0,49}", name):
+            problems.append(
+                f"{source}: scenarios: {name!r} cannot name a folder. "
+                "Use up to 50 letters, digits, _ and -, beginning with a letter or digit."
+            )
+        elif name.casefold() in taken:
+            problems.append(
+                f"{source}: scenarios: '{name}' is taken, by results/{name.casefold()}. Choose another name."
+            )
+        elif scenario and isinstance(scenario, dict):
+            scenarios[name] = scenario
+            taken.add(name.casefold())
+    if len(scenarios) > MAX_SCENARIOS:
+        raise InputError(
+            f"{source}: more than {MAX_SCENARIOS} scenarios. Sweep parameters with `sensitivity`."
+        )
+    return scenarios
+
+
+def _scenario_values(kind: type[StudyConfig], base: Values, scenario: Values, place: str) -> dict[str, Any]:
+    tops = {str(key).split(".")[0] for key in scenario}
+    if shared := sorted(tops & {*_NOT_IN_SCENARIOS, *WorkflowKeys.model_fields}):
+        raise InputError(f"{place}: all scenarios share '{shared[0]}'. Set it at the top of the config.")
+    values = merged({**base, "scenarios": {}, "changes": []}, scenario, kind)
+    if isinstance(base.get("changes", []), list | tuple) and isinstance(values["changes"], list | tuple):
+        values["changes"] = [*base.get("changes", []), *values["changes"]]
+    return values

@@ -1,0 +1,70 @@
+"""Starting Snakemake on the shipped workflow."""
+
+import json
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from lifeways._errors import InputError
+from lifeways.study.installation import SHIPPED
+
+# Snakemake takes no dotted keys, and reads a --configfile without our limits. Both travel under this key.
+_PACKED = "lifeways_arguments=x"
+_SET_CORES = ("-c", "--cores", "-j", "--jobs", "--profile", "--workflow-profile")
+
+
+def snakemake_arguments(words: Sequence[str], *, slurm: bool = False) -> list[str]:
+    """Snakemake's command line for the words after `lifeways run`."""
+    files, entries, theirs = _sorted_out(words)
+    ours = ["--snakefile", str(SHIPPED / "Snakefile"), "--scheduler", "greedy"]
+    if slurm:
+        ours += ["--profile", str(SHIPPED / "workflow" / "profiles" / "slurm")]
+    elif not any(word.startswith(_SET_CORES) for word in theirs) and "SNAKEMAKE_PROFILE" not in os.environ:
+        ours += ["--cores", "all"]
+    if not {"-n", "--dry-run", "--dryrun", "--verbose"} & set(theirs):
+        ours += ["--quiet", "reason", "host"]
+    if files or entries:
+        ours += ["--config", _PACKED + json.dumps([files, entries]).encode().hex()]
+    return [*ours, "--rerun-incomplete", *theirs]
+
+
+def _sorted_out(words: Sequence[str]) -> tuple[list[str], list[str], list[str]]:
+    """Config files, KEY=VALUE entries, and the words that are Snakemake's."""
+    files, entries, theirs = [], [], []
+    waiting = list(words)
+    while waiting:
+        flag, equals, value = (word := waiting.pop(0)).partition("=")
+        if flag not in ("--config", "-C", "--configfile", "--configfiles"):
+            theirs.append(word)
+            continue
+        if not (equals or waiting):
+            raise InputError(f"{flag} needs a value after it.")
+        value = value if equals else waiting.pop(0)
+        if flag.startswith("--configfile"):
+            files.append(value)
+            continue
+        entries.append(value)
+        while waiting and "=" in waiting[0] and not waiting[0].startswith("-"):
+            entries.append(waiting.pop(0))
+    return files, entries, theirs
+
+
+def config_arguments(words: Sequence[str]) -> tuple[list[Path], list[str]]:
+    """The config files and entries among a command's words, which may have no others."""
+    files, entries, others = _sorted_out(words)
+    if others:
+        raise InputError(f"Unknown argument '{others[0]}'. See --help.")
+    return list(map(Path, files)), entries
+
+
+def unpacked(files: Sequence[Path], entries: Sequence[str] | None) -> tuple[list[Path], list[str]]:
+    """The config files and entries that Snakemake was given, by a user or by `snakemake_arguments`."""
+    all_files, all_entries = list(files), []
+    for entry in entries or ():
+        if entry.startswith(_PACKED):
+            names, packed = json.loads(bytes.fromhex(entry.removeprefix(_PACKED)))
+            all_files += map(Path, names)
+            all_entries += packed
+        else:
+            all_entries.append(entry)
+    return all_files, all_entries

@@ -1,0 +1,120 @@
+"""Which step of which scenario lives where under `results/`, and what it depends on."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from lifeways._errors import InputError, Problems
+from lifeways.settings.study import StudyConfig
+from lifeways.study.config import BASELINE, RESULTS, Study
+from lifeways.study.rows import check_rows, replicate_configs
+from lifeways.study.slices import (
+    PER_REPLICATE,
+    data_files,
+    digest,
+    file_names,
+    lineage,
+    step_slice,
+    steps_before,
+    steps_of,
+)
+
+PROVENANCE = "provenance.json"
+INDEX = RESULTS / "study.json"
+LIFE_COURSES = ("persons", "transitions")
+_MOST_BATCHES = 24
+_SECONDS_A_BATCH = 60  # long enough to hide a job's start-up
+
+
+def missing_files(configs: Sequence[Any]) -> list[str]:
+    named = {name: key for config in configs for key, name in data_files(config)}
+    return [
+        f"{key}: there is no file '{name}'. Give its path from the study folder."
+        for name, key in named.items()
+        if not Path(name).is_file()
+    ]
+
+
+def batch_name(replicates: range) -> str:
+    return f"{replicates[0]}-{replicates[-1]}"
+
+
+def parse_batch(name: str, replicates: int) -> range:
+    first, _, last = name.partition("-")
+    if not (first.isdecimal() and (last or first).isdecimal() and 1 <= int(first) <= int(last or first)):
+        raise InputError(f"--replicates {name}: write one number or a range, such as 1-4.")
+    if int(last or first) > replicates:
+        raise InputError(
+            f"--replicates {name}: the study has {replicates}. Raise `replicates` in the config."
+        )
+    return range(int(first), int(last or first) + 1)
+
+
+class Layout:
+    def __init__(self, study: Study) -> None:
+        Problems(missing_files(list(study.configs.values()))).raise_any()
+        check_rows(study)
+        self.study = study
+        self.steps = steps_of(study.baseline)
+        self._variants = {name: replicate_configs(config) for name, config in study.configs.items()}
+        self._slices = {
+            (name, step): self._slice(name, step) for name in study.configs for step in self.steps
+        }
+
+    def _slice(self, scenario: str, step: str) -> dict[str, Any]:
+        config = self.study.configs[scenario]
+        values = step_slice(config, step)
+        if step in PER_REPLICATE and config.uncertainty.parameters:
+            varied = [lineage(variant, step) for variant in self._variants[scenario]]
+            if set(varied) != {lineage(config, step)}:
+                values["parameter_rows"] = {"file": config.uncertainty.parameters, "digest": digest(varied)}
+        return values
+
+    def slice(self, scenario: str, step: str) -> dict[str, Any]:
+        return self._slices[scenario, step]
+
+    def data(self, scenario: str, step: str) -> list[str]:
+        return file_names(self.slice(scenario, step))
+
+    def config(self, scenario: str, replicate: int) -> StudyConfig:
+        variants = self._variants[scenario]
+        return variants[(replicate - 1) % len(variants)]
+
+    def owner(self, scenario: str, step: str) -> str:
+        """A scenario uses the baseline's stage 1 for as long as its slices are the same."""
+        steps = [*steps_before(self.study.baseline, step), step]
+        same = all(self.slice(scenario, each) == self.slice(BASELINE, each) for each in steps)
+        return BASELINE if same and step != "simulate" else scenario
+
+    def owners(self, step: str) -> list[str]:
+        return [name for name in self.study.configs if step in self.steps and self.owner(name, step) == name]
+
+    def folder(self, scenario: str, step: str) -> Path:
+        return RESULTS / self.owner(scenario, step) / step
+
+    def shared_folders(self, scenario: str, before: str = "simulate") -> dict[str, Path]:
+        """Those of the earlier steps that all replicates share."""
+        steps = steps_before(self.study.baseline, before)
+        return {step: self.folder(scenario, step) for step in steps if step not in PER_REPLICATE}
+
+    def life_course_files(self, scenario: str, replicates: range) -> list[Path]:
+        if "lifecourses" not in self.steps:
+            return []
+        folder = self.folder(scenario, "lifecourses")
+        return [folder / str(number) / f"{name}.parquet" for number in replicates for name in LIFE_COURSES]
+
+    def batches(self) -> list[range]:
+        """Two at least, to use two cores; one a replicate where those are long; never more than 24."""
+        config = self.study.baseline
+        worthwhile = min(
+            math.ceil(config.replicates / 2), int(_SECONDS_A_BATCH / max(config.seconds(), 1e-3))
+        )
+        size = self.study.workflow.batch_size or max(worthwhile, math.ceil(config.replicates / _MOST_BATCHES))
+        if not self.study.workflow.batch_size:  # even out the last batch
+            size = math.ceil(config.replicates / math.ceil(config.replicates / size))
+        numbers = range(1, config.replicates + 1)
+        return [numbers[first : first + size] for first in range(0, config.replicates, size)]
+
+    def memory_mb(self, scenario: str) -> int:
+        return max(config.memory_mb() for config in self._variants[scenario])

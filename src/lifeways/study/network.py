@@ -1,0 +1,41 @@
+"""One run's social network, from the results."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from lifeways._errors import InputError, suggest
+from lifeways.study.config import RESULTS
+from lifeways.study.results import read_index
+
+
+def load_network(
+    scenario: str, replicate: int, *, year: int | None, origin: str | None
+) -> tuple[pd.DataFrame, pd.DataFrame | None, bool]:
+    """The links, the persons where the model lists them, and whether links have a direction."""
+    _, index = read_index(Path())
+    if scenario not in index["tables"]:
+        raise InputError(f"There are no results of '{scenario}'. {suggest(scenario, index['tables'])}")
+    tables = {}
+    for name in {"links", "agents"} & set(index["tables"][scenario]):
+        file = RESULTS / scenario / name / f"{replicate:06}.parquet"
+        if not file.is_file():
+            raise InputError(f"There is no replicate {replicate}. Choose a lower one.")
+        tables[name] = pd.read_parquet(file)
+    if "links" not in tables:
+        raise InputError(f"{RESULTS / scenario} has no table `links`. Run the study with histories=true.")
+    widest = tables.get("agents", tables["links"])  # which has the years without links too
+    if year is None and "year" in widest:
+        year = widest["year"].max()
+    for column, value in {"year": year, "origin": origin}.items():
+        if value is None:
+            continue
+        if column not in tables["links"]:
+            raise InputError(f"This model's links have no {column}. Leave out --{column}.")
+        if value not in set(widest[column]):
+            there = ", ".join(map(str, sorted(set(widest[column]))))
+            raise InputError(f"There is no network for the {column} {value}. Use one of: {there}.")
+        tables = {name: table[table[column] == value] for name, table in tables.items()}
+    if index["model"] != "gravity":
+        return tables["links"], None, index["model"] != "linked"
+    return tables["links"], tables["agents"].query("abroad"), True  # a community is those who are abroad

@@ -1,0 +1,87 @@
+"""A model's steps on disk, one job's worth at a time."""
+
+from pathlib import Path
+from typing import Any
+
+from lifeways.experiment.ensemble import replicate_seed
+from lifeways.models.interface import Tables, load_model
+from lifeways.study.layout import Layout, batch_name
+from lifeways.study.progress import Bar
+from lifeways.study.simulator import Simulator
+from lifeways.study.slices import file_hashes, lineage, plain, restricted, steps_before
+from lifeways.study.storage import ReplicateOutput, read_folder, read_provenance, write_folder
+from lifeways.tables.write import atomic
+
+
+def stored_simulator(layout: Layout, scenario: str, before: str = "simulate") -> Simulator:
+    """A simulator that takes the shared steps from disk for as long as its config is theirs."""
+    config = layout.study.configs[scenario]
+    folders = layout.shared_folders(scenario, before)
+    return Simulator(config, {lineage(config, step): folder for step, folder in folders.items()})
+
+
+def provenance(layout: Layout, scenario: str, step: str) -> dict[str, Any]:
+    """The config and data behind a step, those of the steps before it included."""
+    config = layout.study.configs[scenario]
+    inputs = file_hashes(layout.data(scenario, step))
+    for folder in layout.shared_folders(scenario, step).values():
+        inputs |= read_provenance(folder)["inputs"]
+    slices = {each: layout.slice(scenario, each) for each in [*steps_before(config, step), step]}
+    return {"config": slices, "seed": config.seed, "inputs": inputs}
+
+
+def run_shared(layout: Layout, scenario: str, step: str) -> None:
+    """`estimate` or `align`."""
+    config = layout.study.configs[scenario]
+    stamp = provenance(layout, scenario, step)
+    tables = stored_simulator(layout, scenario, step).tables(config, step)
+    write_folder(tables, layout.folder(scenario, step), stamp | {"seed": stamp["config"][step].get("seed")})
+
+
+def run_lifecourses(layout: Layout, scenario: str, replicates: range) -> None:
+    simulator, stamp = stored_simulator(layout, scenario), provenance(layout, scenario, "lifecourses")
+    bar = Bar(f"life courses, {scenario} {batch_name(replicates)}")
+    for done, replicate in enumerate(replicates, 1):
+        config = layout.config(scenario, replicate)
+        seed = replicate_seed(config.seed, replicate)
+        write_folder(
+            simulator.compute(config, "lifecourses", seed),
+            _life_course_folder(layout, scenario, replicate),
+            _of_replicate(stamp, config, replicate, seed),
+        )
+        bar(done / len(replicates))
+
+
+def run_simulate(layout: Layout, scenario: str, replicates: range) -> None:
+    simulator, shared = stored_simulator(layout, scenario), provenance(layout, scenario, "simulate")
+    bar = Bar(f"simulating {scenario} {batch_name(replicates)}")
+    with atomic(layout.folder(scenario, "simulate") / batch_name(replicates)) as partial:
+        partial.mkdir()
+        for done, replicate in enumerate(replicates):
+            config = layout.config(scenario, replicate)
+            seed = replicate_seed(config.seed, replicate)
+            stamp = _of_replicate(shared, config, replicate, seed)
+            given: Tables = simulator.shared(config)
+            if "lifecourses" in layout.steps:
+                folder = _life_course_folder(layout, scenario, replicate)
+                given |= read_folder(folder)
+                read = file_hashes(sorted(folder.glob("[!.]*.parquet")))
+                stamp["inputs"] = stamp["inputs"] | read_provenance(folder)["inputs"] | read
+
+            def progress(share: float, done: int = done) -> None:
+                bar((done + share) / len(replicates))
+
+            output = ReplicateOutput(partial, replicate, stamp)
+            load_model(config.model).simulate(restricted(config, "simulate"), given, seed, output, progress)
+            output.close()
+            progress(1.0)
+
+
+def _life_course_folder(layout: Layout, scenario: str, replicate: int) -> Path:
+    return layout.folder(scenario, "lifecourses") / str(replicate)
+
+
+def _of_replicate(stamp: dict[str, Any], config: Any, replicate: int, seed: int) -> dict[str, Any]:
+    """With the values that this replicate took from `uncertainty.parameters`."""
+    slices = {step: values | plain(restricted(config, step)) for step, values in stamp["config"].items()}
+    return stamp | {"config": slices, "replicate": replicate, "replicate_seed": seed}

@@ -1,0 +1,98 @@
+"""Tables on disk: a step's folder, and a replicate's output piece by piece."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from lifeways._errors import InputError
+from lifeways._version import __version__
+from lifeways.models.interface import Tables
+from lifeways.study.layout import PROVENANCE
+from lifeways.tables.write import FORMAT, atomic, stamped
+
+
+def write_provenance(folder: Path, provenance: Mapping[str, Any]) -> None:
+    stamp = {"format": FORMAT, "version": __version__, **provenance}
+    (folder / PROVENANCE).write_text(json.dumps(stamp, indent=1, sort_keys=True), encoding="utf-8")
+
+
+def write_folder(tables: Tables, folder: Path, provenance: Mapping[str, Any]) -> None:
+    with atomic(folder) as partial:
+        partial.mkdir()
+        for name, table in tables.items():
+            pq.write_table(stamped(table, provenance), partial / f"{name}.parquet")
+        write_provenance(partial, provenance)
+
+
+def read_provenance(folder: Path) -> dict[str, Any]:
+    if not (folder / PROVENANCE).is_file():
+        raise InputError(f"{folder} is missing or incomplete. Delete it, and make it with `lifeways run`.")
+    return json.loads((folder / PROVENANCE).read_text(encoding="utf-8"))
+
+
+def read_folder(folder: Path) -> Tables:
+    read_provenance(folder)
+    tables = {}
+    for file in sorted(folder.glob("[!.]*.parquet")):
+        try:
+            with pq.ParquetFile(file) as parquet:  # spares each job the import of pyarrow.dataset
+                tables[file.stem] = parquet.read().to_pandas()
+        except (pa.ArrowException, OSError) as error:
+            raise InputError(f"{file} is damaged ({error}). Delete {folder}, and run again.") from None
+    return tables
+
+
+class ReplicateOutput:
+    """An `Output` that streams each table to `folder/<table>/<replicate>.parquet`."""
+
+    def __init__(self, folder: Path, replicate: int, provenance: Mapping[str, Any]) -> None:
+        self._folder, self._replicate, self._provenance = folder, replicate, provenance
+        self._writers: dict[str, pq.ParquetWriter] = {}
+        self._empty: dict[str, pd.DataFrame] = {}
+
+    def write(self, name: str, rows: pd.DataFrame) -> None:
+        if len(rows):
+            self._append(name, rows)
+        else:
+            self._empty[name] = rows  # its types may be vague, so it must not fix the file's schema
+
+    def restart(self) -> None:
+        for name, writer in self._writers.items():
+            writer.close()
+            self._path(name).unlink()
+        self._writers.clear()
+        self._empty.clear()
+
+    def close(self) -> None:
+        for name in self._empty.keys() - self._writers.keys():
+            self._append(name, self._empty[name])
+        for writer in self._writers.values():
+            writer.close()
+
+    def _append(self, name: str, rows: pd.DataFrame) -> None:
+        rows = rows.copy(deep=False)
+        rows.insert(0, "replicate", np.int32(self._replicate))
+        piece = stamped(rows, self._provenance)
+        if name not in self._writers:
+            self._path(name).parent.mkdir(exist_ok=True)
+            schema = pa.schema(map(_widened, piece.schema), piece.schema.metadata)
+            self._writers[name] = pq.ParquetWriter(self._path(name), schema)
+        schema = self._writers[name].schema
+        self._writers[name].write_table(piece.select(schema.names).cast(schema))
+
+    def _path(self, name: str) -> Path:
+        return self._folder / name / f"{self._replicate:06}.parquet"
+
+
+def _widened(field: pa.Field) -> pa.Field:
+    """One type for a column, however many categories or values the first piece happens to have."""
+    if pa.types.is_dictionary(field.type):
+        values = _widened(pa.field("", field.type.value_type)).type
+        return field.with_type(pa.dictionary(pa.int32(), values, field.type.ordered))
+    return field.with_type(pa.string()) if pa.types.is_null(field.type) else field
