@@ -1,22 +1,33 @@
-"""The one reader of users' tables."""
+"""The one reader of users' tables.
 
-from collections.abc import Mapping
+Labels come out in lower case, the form in which they are compared (`as_labels`), so that the files of
+a study agree however each was typed. Where labels reach the output, as states do, read with
+`keep_case=True`, which leaves "ES" as it is, and compare them through `as_labels`.
+"""
+
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from pathlib import Path
+from difflib import get_close_matches
 from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 
-from lifeways._errors import InputError
+from lifeways._errors import Problems
+from lifeways.tables import cells
+from lifeways.tables.dates import read_dates
+from lifeways.tables.formats import Source, open_sheet
+from lifeways.tables.labels import as_labels, commonest_spellings, fold, header_key, map_distinct
 from lifeways.tables.options import ReadOptions
+from lifeways.tables.sheet import Fault, Sheet, faults
 
-Source = str | Path | pd.DataFrame
+__all__ = ["Column", "Source", "as_labels", "header_problems", "read_table", "row_problems"]
 
 
 @dataclass(frozen=True)
 class Column:
-    """`id` is int64, or text if any value is no whole number. `label` is lower-case text, `number` a
-    float and `time` a decimal year. Empty cells become NaN, and are an error unless `nullable`."""
+    """`id` is int64 (float if some are empty), or text if any value is no whole number. `label` is lower-case text, `number` a
+    float and `time` a decimal year. Empty cells become NaN; they and infinity are errors unless `nullable`."""
 
     kind: Literal["id", "label", "number", "time"]
     required: bool = True
@@ -24,51 +35,92 @@ class Column:
 
 
 def read_table(
-    source: Source, columns: Mapping[str, Column], *, what: str, options: ReadOptions | None = None
+    source: Source,
+    columns: Mapping[str, Column] | None = None,
+    *,
+    what: str,
+    options: ReadOptions | None = None,
+    keep_case: bool = False,
 ) -> pd.DataFrame:
-    """Read a file or DataFrame. Columns that are not named in `columns` are kept.
+    """Read a file or DataFrame, or raise an InputError that lists every problem in it.
 
-    The index is the row number as the user sees it, and `attrs["source"]` names the file.
-    Labels are lower-case, so that files agree. For output, `spelt` gives back the user's spelling.
+    Columns that are not named in `columns` are kept under lower-case headers, as numbers or as text in
+    the user's spelling. The index is the row number as the user sees it (a DataFrame counts as a sheet
+    with its header in row 1), and `attrs["source"]` names the file. With `keep_case`, each label has
+    the spelling that is commonest in the table's label columns.
     """
-    if isinstance(source, pd.DataFrame):
-        table, name = source.copy(), what
-    else:
-        name = str(source)
-        table = pd.read_parquet(source) if name.endswith(".parquet") else pd.read_csv(source)
-    table.index = pd.RangeIndex(2, len(table) + 2)
-    table.attrs["source"] = name
-    for column, spec in columns.items():
-        if column not in table:
-            if spec.required:
-                raise InputError(f"{name}: the column '{column}' is missing. Add it.")
-        elif spec.kind == "label":
-            known = table[column].dropna().drop_duplicates().astype(str).str.strip().str.removesuffix(".0")
-            table.attrs.setdefault("spelling", {})[column] = dict(zip(as_labels(known), known, strict=True))
-            table[column] = as_labels(table[column])
-        elif spec.kind != "id":
-            table[column] = table[column].astype(float)
+    columns = columns or {}
+    sheet = open_sheet(source, what, columns, options or ReadOptions())
+    found = {header: name for name in columns if (header := sheet.find(name))}
+    problems = Problems(
+        sheet.lacks(name) for name, spec in columns.items() if spec.required and name not in found.values()
+    )
+    parsed: dict[str, cells.Parsed] = {}
+    with problems.collecting():
+        times = {header: () for header, name in found.items() if columns[name].kind == "time"}
+        for header, dates in read_dates(sheet, times, sheet.options.dates).items():
+            parsed[header] = dates.time, dates.faults
+    words = {
+        header: cells.read_words(sheet, header)
+        for header, name in found.items()
+        if columns[name].kind == "label"
+    }
+    spelling = commonest_spellings(*words.values()) if keep_case else {}
+    for header, values in words.items():
+        parsed[header] = map_distinct(values, lambda word: spelling.get(fold(word), fold(word))), []
+    for header in sheet.headers:
+        with problems.collecting():
+            if header not in found:
+                parsed[header] = cells.read_unspecified(sheet, header), []
+            elif columns[found[header]].kind == "id":
+                parsed[header] = cells.read_ids(sheet, header)
+            elif columns[found[header]].kind == "number":
+                parsed[header] = cells.read_numbers(sheet, header)
+    for header, name in found.items():
+        if header in parsed:
+            problems += [
+                fault.describe(sheet.name) for fault in _faults(sheet, header, columns[name], parsed[header])
+            ]
+    problems.raise_any()
+    table = pd.DataFrame(
+        {found.get(header, header): parsed[header][0] for header in sheet.headers}, copy=False
+    )
+    table.attrs = {"source": sheet.name}
     return table
 
 
-def as_labels(values: pd.Series) -> pd.Series:
-    """Values as trimmed lower-case text, so that 1, 1.0 and " 1" are one label."""
-    names = {value: str(value).strip().lower().removesuffix(".0") for value in values.dropna().unique()}
-    return values.astype(object).map(names)
+def _faults(sheet: Sheet, header: str, spec: Column, parsed: cells.Parsed) -> list[Fault]:
+    values, found = parsed
+    if spec.nullable:
+        return found
+    empty, raw = values.isna(), sheet.cells[header]
+    for fault in found:
+        empty[fault.rows] = False
+    found = found + faults(raw, empty, f"'{header}' is empty or not known. Fill it in, or remove the row.")
+    if values.dtype == float:
+        found += faults(raw, np.isinf(values), f"'{header}' is infinite. Give a finite number.")
+    return found
 
 
 def row_problems(table: pd.DataFrame, bad: Any, message: str) -> list[str]:
-    """A problem that names the file and the rows where `bad` holds, or none. `message` ends with the remedy."""
+    """A problem naming the file and the rows where `bad` holds, or none. `message` ends with the remedy."""
     rows = table.index[bad]
-    if not len(rows):
-        return []
-    return [f"{table.attrs.get('source', 'table')}, rows {', '.join(map(str, rows[:5]))}: {message}"]
+    return [Fault(rows, message).describe(table.attrs.get("source", "table"))] if len(rows) else []
 
 
-def spelt(labels: pd.Series, *tables: pd.DataFrame) -> pd.Series:
-    """Labels as `read_table` found them in `tables` ("ES" for "es"). The first table that has one decides."""
-    spelling = {}
-    for table in reversed(tables):
-        for names in table.attrs.get("spelling", {}).values():
-            spelling.update(names)
-    return labels.map(lambda label: spelling.get(label, label), na_action="ignore")
+def header_problems(table: pd.DataFrame, names: Iterable[str]) -> list[str]:
+    """A problem for each header that nearly spells one of `names` that the table lacks.
+
+    Without this check, an optional column under a misspelt header would be ignored.
+    """
+    wanted = {header_key(name): name for name in names}
+    present = {header_key(header): header for header in table.columns}
+    absent = [key for key in wanted if key not in present]
+    return [
+        f"{table.attrs.get('source', 'table')}: the column '{header}' is not known. "
+        f"Did you mean '{wanted[near]}'? If not, give it a more distinct name."
+        for key, header in present.items()
+        if key not in wanted
+        for near in get_close_matches(key, absent, n=1, cutoff=0.8)
+        if near[0] == key[0]  # height is not a slip for weight
+    ]

@@ -1,0 +1,146 @@
+"""A table as it was found: headers located and cells trimmed, but nothing interpreted."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from lifeways._errors import InputError, suggest
+from lifeways.tables.labels import fold, header_key, tidy
+from lifeways.tables.options import ReadOptions
+
+TEXT = pd.StringDtype("pyarrow")
+HEADER_WITHIN = 100  # rows from the top
+ROWS_SHOWN = 5
+
+
+@dataclass(frozen=True)
+class Fault:
+    """Rows that cannot be used. `message` ends with the remedy, and `example` shows the first row's value."""
+
+    rows: pd.Index
+    message: str
+    example: str = ""
+
+    def describe(self, source: str, whose: str = "") -> str:
+        example = f" Found '{self.example[:40]}'." if self.example else ""
+        return f"{source}, {name_some('row', self.rows)}{whose}: {self.message}{example}"
+
+
+def name_some(noun: str, items: Any) -> str:
+    more = f" and {len(items) - ROWS_SHOWN:,} more" if len(items) > ROWS_SHOWN else ""
+    return f"{noun}{'s' if len(items) > 1 else ''} {', '.join(map(str, items[:ROWS_SHOWN]))}{more}"
+
+
+def faults(values: pd.Series, bad: Any, message: str) -> list[Fault]:
+    """A fault for the cells where `bad` holds, or none."""
+    found = values[np.asarray(bad, dtype=bool)]
+    if found.empty:
+        return []
+    return [Fault(found.index, message, "" if pd.isna(found.iloc[0]) else tidy(found.iloc[0]))]
+
+
+@dataclass
+class Sheet:
+    name: str
+    cells: pd.DataFrame
+    """Indexed by row number, with lower-case headers. Text has the dtype TEXT."""
+    options: ReadOptions
+    headers: dict[str, str] = field(default_factory=dict)
+    """Each header as it was spelt."""
+    value_labels: dict[str, dict[Any, str]] = field(default_factory=dict)
+    """By column, the words that Stata, SPSS or R attach to codes."""
+    separator: str = ""
+
+    def find(self, name: str) -> str | None:
+        """The column that `name` means, if there is one."""
+        if fold(name) in self.cells:
+            return fold(name)
+        key = header_key(name)
+        return next((column for column in self.cells if header_key(column) == key), None)
+
+    def lacks(self, name: str, remedy: str = "Add it, or rename the column that holds it.") -> str:
+        """The problem of a missing column."""
+        hint = suggest(fold(name), self.cells.columns).replace("Use one of:", "The file has:")
+        return f"{self.name}: the column '{name}' is missing. {remedy} {hint}"
+
+
+def find_header(rows: Sequence[Sequence[Any]], expected: Collection[str]) -> tuple[int, int]:
+    """The position of the header below any title, and how many of the `expected` names it holds."""
+    keys = {header_key(name) for name in expected}
+    filled = [[cell for cell in row if str(cell).strip()] for row in rows[:HEADER_WITHIN]]
+    widest = max(map(len, filled), default=0)
+    wide = [2 * len(row) > widest for row in filled]
+    matches = [len(keys.intersection(map(header_key, row))) for row in filled] if keys else []
+    # One known word in a title, or in the data below an unknown header, does not make a header.
+    if max(matches, default=0) > 1:
+        return matches.index(max(matches)), max(matches)
+    position = wide.index(True) if widest else 0
+    return position, matches[position] if matches else 0
+
+
+def assemble(
+    name: str, header: Sequence[Any], columns: Sequence[Any], rows: Any, options: ReadOptions
+) -> Sheet:
+    """A sheet of `columns`, less empty rows, repeats of the header, and nameless columns that are empty."""
+    index = pd.Index(rows)
+    cells: dict[str, pd.Series] = {}
+    headers, problems = {}, []
+    for position, (title, column) in enumerate(zip(header, columns, strict=True), start=1):
+        values, key = _trimmed(column).set_axis(index), fold(title)
+        if not key and values.isna().all():
+            continue
+        key = key or f"unnamed: {position - 1}"
+        twin = next((other for other in cells if header_key(other) == header_key(key)), None)
+        if twin is None:
+            cells[key], headers[key] = values, tidy(title)
+        elif not values.equals(cells[twin]):
+            problems.append(f"{name}: two columns are called '{tidy(title)}'. Rename or remove one.")
+    if problems:
+        raise InputError(*problems)
+    if not cells:
+        raise InputError(f"{name}: there is no table in it. It needs a header and rows below.")
+    table = pd.DataFrame(cells, copy=False)
+    unused = table.isna().all(axis=1).to_numpy() | _repeats_header(table, headers)
+    return Sheet(name, table[~unused] if unused.any() else table, options, headers)
+
+
+def _repeats_header(table: pd.DataFrame, headers: dict[str, str]) -> np.ndarray:
+    """Files that were pasted together carry the header again."""
+    same = np.full(len(table), len(table.columns) > 1)
+    for key, values in table.items():
+        if values.dtype != TEXT or not same.any():
+            return np.zeros(len(table), bool)
+        same &= (values == headers[str(key)]).to_numpy(bool, na_value=False)
+    return same
+
+
+def _trimmed(column: Any) -> pd.Series:
+    """Numbers, truth values and timestamps keep their type; everything else becomes text."""
+    if isinstance(column, pd.Series) and isinstance(column.dtype, np.dtype) and column.dtype.kind in "iufbM":
+        return column.copy()
+    try:
+        array = column if isinstance(column, pa.ChunkedArray) else pa.array(column, from_pandas=True)
+        if pa.types.is_dictionary(array.type):
+            array = array.cast(array.type.value_type)
+        if pa.types.is_integer(array.type) and array.null_count == 0:
+            return array.to_pandas()
+        if pa.types.is_floating(array.type) or pa.types.is_null(array.type):
+            return array.cast(pa.float64()).to_pandas()
+        array = array.cast(pa.large_string())
+    except (pa.ArrowException, OverflowError, TypeError, UnicodeError):
+        empty = pd.Series(list(column), dtype=object).isna()
+        texts = [
+            None if gap else str(cell).encode(errors="replace")
+            for cell, gap in zip(column, empty, strict=True)
+        ]
+        array = pa.array(texts, pa.large_string())
+    array = pc.utf8_trim_whitespace(array)
+    if pc.any(pc.starts_with(array, "'")).as_py():  # the guard that `write_table` puts before a formula
+        array = pc.replace_substring_regex(array, r"^'('*\s*[=+\-@])", r"\1")
+    array = pc.if_else(pc.equal(array, ""), pa.scalar(None, array.type), array)
+    return pd.Series(pd.array(array, dtype=TEXT))
