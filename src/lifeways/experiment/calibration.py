@@ -20,7 +20,7 @@ from lifeways.settings.experiments import Calibration, Range
 from lifeways.tables.read import Source
 
 _FINAL_FACTOR = 4
-_WIDENING = 0.5  # A wave covers more than the region that fits, so that the emulator learns its edges.
+_WIDENING = 2.0  # A wave covers more than the region that fits, so that the emulator learns its edges.
 
 
 def calibrate(
@@ -116,9 +116,9 @@ class _Search:
             if wave == 1:
                 more = latin_hypercube(missing, len(self.ranges), rng)
             else:
-                more = rng.permutation(
-                    spread_out(self.region.sample(missing * 3 // 2, rng, power=_WIDENING), missing)
-                )
+                possible = spread_out(self.region.possible(missing, rng), missing // 2)
+                promising = self.region.promising(missing, rng, widen=_WIDENING)
+                more = rng.permutation([*possible, *spread_out(promising, missing - len(possible))])
             self.designs.add(key, points + more.tolist())
         return np.array(self.designs[key][: self.settings.runs])
 
@@ -138,9 +138,9 @@ class _Search:
     def confirm(self) -> CalibrationResult:
         sets, count = self.settings.confirmation_sets, self.settings.confirmation_runs
         rng = generator(self.seed, "confirmation")
-        sample = self.region.sample(max(2 * sets, 768), rng)
-        closest = self.region.closest(sample, max(1, sets // 4), rng)
-        points = np.vstack([closest, sample[: sets - len(closest)]])
+        possible, promising = self.region.possible(768, rng), self.region.promising(sets, rng)
+        closest = self.region.closest(promising, max(1, sets // 4), rng)
+        points = np.vstack([closest, possible[: sets // 4], promising])[:sets]
         relative = self.misfit.relative(self._repeat(points, count, "confirmation")[..., self.fitted])
         error = relative.mean(axis=1)
         # Pooled, because a few runs say little of a variance, and an erratic set must not pass by being so.
@@ -160,7 +160,7 @@ class _Search:
             plausible=confirmed.loc[confirmed["fits"], list(self.ranges)].reset_index(drop=True),
             confirmed=confirmed,
             fit=fit,
-            parameters=identifiability(sample, self.ranges, values[0]),
+            parameters=identifiability(possible, self.ranges, values[0]),
             emulator=pd.concat(self.errors, ignore_index=True),
             validation=validation(fit),
             runs=pd.concat(self.runs, ignore_index=True),

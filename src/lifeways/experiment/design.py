@@ -39,4 +39,4 @@ def spread_out(candidates: np.ndarray, count: int) -> np.ndarray:
     for _ in range(count):
         chosen.append(candidates[distance.argmax()])
         distance = np.minimum(distance, ((candidates - chosen[-1]) ** 2).sum(axis=1))
-    return np.array(chosen)
+    return np.reshape(chosen, (count, candidates.shape[1]))

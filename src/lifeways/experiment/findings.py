@@ -69,10 +69,10 @@ class CalibrationResult:
         notes = [
             f"{len(self.plausible)} of the {len(self.confirmed)} sets checked by real runs fit every target."
             if self.fits
-            else f"No parameter set fits: each of the {len(self.confirmed)} checked by real runs misses a target "
-            f"by over {CUTOFF:g} standard deviations. The best set is only the closest found.",
-            f"The best set misses the fitted targets by {self.mean_error:.1%} on average. It is furthest from "
-            f"{worst['target']}: {worst['simulated']:.4g} against {worst['value']:.4g}.",
+            else f"No parameter set fits: each of the {len(self.confirmed)} checked by real runs misses a "
+            f"target by over {CUTOFF:g} standard deviations. The best set is only the closest found.",
+            f"The best set misses the fitted targets by {self.mean_error:.1%} on average. It is furthest "
+            f"from {worst['target']}: {worst['simulated']:.4g} against {worst['value']:.4g}.",
         ]
         if self.fits and not self.confirmed["fits"].iloc[0]:
             notes.append("The best set did not fit in its last runs. Raise confirmation_runs.")

@@ -133,7 +133,9 @@ class _Counts:
         for role, name in (("sex", "sex"), ("origin", "origin"), ("destination", there)):
             column = table[name].array
             categorical = isinstance(column, pd.Categorical)
-            codes, labels = (column.codes, column.categories) if categorical else pd.factorize(column)
+            codes, labels = (
+                (column.codes, column.categories) if categorical else pd.factorize(column.to_numpy())
+            )
             self._labels[role] = codes, {str(label).lower(): code for code, label in enumerate(labels)}
             if role != "sex":
                 self.places.update(map(str, labels))

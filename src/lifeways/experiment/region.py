@@ -7,7 +7,6 @@ import pandas as pd
 
 from lifeways.experiment.emulator import Emulator, evenly, held_out_error
 
-_SHIFT = 1.25  # The logarithm is of a result plus a quarter of its target, so that zero is finite.
 _SLACK = 0.1
 _MOST_RUNS = 640
 _MOST_COMPONENTS = 8
@@ -26,9 +25,13 @@ class Misfit:
     def relative(self, simulated: np.ndarray) -> np.ndarray:
         return (simulated - self.value) / self.unit
 
-    def logarithmic(self, simulated: np.ndarray) -> np.ndarray:
-        """The relative error near a target, and logarithmic far from it."""
-        return _SHIFT * np.log1p(np.maximum(self.relative(simulated), -1.0) / _SHIFT)
+    def symmetric(self, simulated: np.ndarray) -> np.ndarray:
+        """The error over the mean of result and target, from -2 to 2.
+
+        It is close to the logarithm of their ratio, but neither zero nor an explosion is far from the rest.
+        """
+        relative = np.maximum(self.relative(simulated), -1.0)
+        return 2 * relative / (2 + relative)
 
 
 class Region:
@@ -42,7 +45,7 @@ class Region:
         rows = _training_rows(len(points))
         latest = rows[rows >= len(points) - newest]
         held_out = np.isin(rows, latest[::5])
-        points, errors = points[rows], misfit.logarithmic(simulated[rows]) / misfit.sd
+        points, errors = points[rows], misfit.symmetric(simulated[rows]) / misfit.sd
 
         # A run that is far off need only be known to be far off. Slack keeps the flat and the explosive
         # parts of the ranges from dictating the emulator's shape where the fit is close.
@@ -59,38 +62,47 @@ class Region:
         self._dimensions = points.shape[1]
 
         noise = (axes**2 @ [emulator.noise for emulator in self._emulators] + rest) * misfit.sd**2
-        # Chance lowers the mean of a logarithm, and it is the mean result that should meet the target.
-        aim = -np.minimum(noise, 0.5) / (2 * _SHIFT) / misfit.sd
+        # Chance lowers the mean on this scale, and it is the mean result that should meet the target.
+        aim = -np.minimum(noise, 1.0) / 2 / misfit.sd
         self._aim = (aim - centre) @ axes
         mean, variance = np.transpose([emulator.check for emulator in self._emulators], (1, 2, 0))
+        mean, variance = centre + mean @ axes.T, variance @ axes.T**2
         self.error = held_out_error(
-            errors[held_out] * misfit.sd,
-            (centre + mean @ axes.T) * misfit.sd,
-            (variance @ axes.T**2) * misfit.sd**2 + slack[held_out, None] * (axes**2).sum(1) * misfit.sd**2,
-            noise,
+            errors[held_out] * misfit.sd, mean * misfit.sd, variance * misfit.sd**2, noise
         )
 
-    def sample(self, count: int, rng: np.random.Generator, *, power: float = 1.0) -> np.ndarray:
-        """At least `count` points in proportion to their likelihood. A `power` below 1 widens the region."""
+    def possible(self, count: int, rng: np.random.Generator) -> np.ndarray:
+        """At least `count` points from the posterior. It includes what the emulator cannot yet rule out."""
 
         def log_likelihood(points: np.ndarray) -> np.ndarray:
             squared, variance = self._predict(points)
-            return -0.5 * power * (squared / (1 + variance) + np.log1p(variance)).sum(axis=0)
+            return -0.5 * (squared / (1 + variance) + np.log1p(variance)).sum(axis=0)
 
-        return _temper(log_likelihood, rng.random((max(count, _PARTICLES), self._dimensions)), rng)
+        return _temper(log_likelihood, (count, self._dimensions), rng)
+
+    def promising(self, count: int, rng: np.random.Generator, *, widen: float = 1.0) -> np.ndarray:
+        """At least `count` points where the emulator is sure of a close fit.
+
+        A vast plateau that it can almost rule out may outweigh a thin region that fits, in `possible`.
+        """
+        return _temper(lambda points: -0.5 * self._loss(points) / widen**2, (count, self._dimensions), rng)
 
     def closest(self, starts: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
         """`count` points of least expected squared error, each from a local search from one of `starts`."""
-        loss = np.sum(self._predict(starts), axis=(0, 1))
+        loss = self._loss(starts)
         chosen = np.argsort(loss)[:count]
         points, loss = starts[chosen], loss[chosen]
         for step in np.geomspace(0.3, 0.02, 300):
             first, second = starts[rng.integers(len(starts), size=(2, len(points)))]
             trial = np.clip(points + step * (first - second), 0.0, 1.0)
-            trial_loss = np.sum(self._predict(trial), axis=(0, 1))
+            trial_loss = self._loss(trial)
             better = trial_loss < loss
             points[better], loss[better] = trial[better], trial_loss[better]
         return points[np.argsort(loss)]
+
+    def _loss(self, points: np.ndarray) -> np.ndarray:
+        """The expected squared error, summed over the targets."""
+        return np.sum(self._predict(points), axis=(0, 1))
 
     def _predict(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The squared error and the emulator's variance, a row for each component."""
@@ -105,14 +117,15 @@ def _training_rows(count: int) -> np.ndarray:
 
 
 def _temper(
-    log_likelihood: Callable[[np.ndarray], np.ndarray], points: np.ndarray, rng: np.random.Generator
+    log_likelihood: Callable[[np.ndarray], np.ndarray], shape: tuple[int, int], rng: np.random.Generator
 ) -> np.ndarray:
-    """Sequential Monte Carlo from uniform `points` to the posterior, however small a part of the box it is."""
-    from scipy.special import ndtr, ndtri, softmax
+    """Sequential Monte Carlo from the whole box to the posterior, however small a part of it that is."""
+    from scipy.special import ndtr, softmax
 
     # On the normal scale no move leaves the box.
-    count, normal, fit = len(points), ndtri(points), log_likelihood(points)
-    remaining, stride = 1.0, 0.5
+    count = max(shape[0], _PARTICLES)
+    normal = rng.standard_normal((count, shape[1]))
+    fit, remaining, stride = log_likelihood(ndtr(normal)), 1.0, 0.5
     while remaining > 0:
         step = remaining
         while (softmax(step * fit) ** 2).sum() > 2 / count:  # Keep half of the effective sample.

@@ -45,7 +45,7 @@ class SensitivityResult:
             "Chance makes over half of the variance of {}. Raise persons.": table["chance"] > 0.5,
         }
         if "r2" in table:
-            text = "The emulator misses over a fifth of the variance of {}. Raise runs, set log, or run directly."
+            text = "The emulator misses over a fifth of the variance of {}. Raise runs, or set log."
             doubts[text] = table["r2"] + table["chance"] < 0.8
         return [text.format(", ".join(bad.index[bad])) for text, bad in doubts.items() if bad.any()]
 

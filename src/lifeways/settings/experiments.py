@@ -57,13 +57,13 @@ class Calibration(Section):
     waves: int = Field(4, ge=1, le=100)
     """Rounds of runs. The first fills the ranges, and the later ones the region that fits."""
     seeds: int = Field(16, ge=1)
-    """Seeds that the runs of a wave share. Fewer seeds need fewer life courses, but average out less chance."""
+    """Seeds that the runs of a wave share. Fewer need fewer life courses, but average out less chance."""
     confirmation_sets: int = Field(24, ge=1, le=500)
     """Parameter sets from the emulator that are checked by real runs."""
     confirmation_runs: int = Field(4, ge=2, le=1000)
     """Runs of each of those sets, on fresh seeds. The best set then gets four times as many again."""
     tolerance: float = Field(0.05, gt=0, le=10)
-    """The model's discrepancy: the standard deviation, as a share of a target, of the error that you accept."""
+    """The model's discrepancy: the standard deviation, as a share of a target, of an accepted error."""
     fit_until: int | None = None
     """Fit the targets up to and including this year, and forecast the later ones."""
     overrides: dict[str, Any] = Field(default_factory=dict)
@@ -76,7 +76,7 @@ class Sensitivity(Section):
     parameters: Ranges = Field(default_factory=dict)
     """The range of each config key to vary; those of `calibration` if empty."""
     outputs: DataFile | None = None
-    """The results to watch, as a table of targets that needs no values; the calibration's targets if empty."""
+    """The results to watch, as a table of targets without values; the calibration's targets if empty."""
     method: Literal["emulator", "direct"] = "emulator"
     """`emulator` makes `runs` runs. `direct` makes `samples` × (parameters + 3) and assumes no smoothness."""
     samples: int = Field(1024, ge=8, le=2**16)
