@@ -13,3 +13,23 @@ behaviour:
 scenarios:
   medium: { behaviour: { level: 4.0 } } # scenario II
   high: { behaviour: { level: 5.0 } } # scenario III
+
+calibration:
+  targets: data/gravity/targets.csv # residents in 2004 and 2008
+  parameters:
+    behaviour.level: [0, 4]
+    behaviour.new_agents: [0, 3]
+  runs: 32
+  waves: 3
+  confirmation_sets: 8
+  overrides: &one_scale { one_scale: true, persons: 8000 } # targets count real persons
+
+sensitivity:
+  parameters:
+    behaviour.level: [1.5, 5]
+    behaviour.cost_factor: [0.5, 2]
+    behaviour.gdp_unit: [500, 2000, log]
+    behaviour.distance_unit: [1, 3]
+    behaviour.new_agents: [0, 3]
+  runs: 96
+  overrides: *one_scale

@@ -91,7 +91,7 @@ def write_network(
 
 
 def as_graph(links: pd.DataFrame, nodes: Nodes, directed: bool) -> "igraph.Graph":
-    """The simple graph of `links`. Its vertices are in the order of `nodes` and have the attribute `person`."""
+    """The simple graph of `links`. Vertices are in the order of `nodes`, with the attribute `person`."""
     import igraph
 
     if not {"source", "target"} <= set(links.columns):

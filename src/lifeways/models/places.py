@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
+import numpy as np
 import pandas as pd
 
 from lifeways._errors import Problems
@@ -20,6 +21,8 @@ def read_by_place(
     table = read_table(file, {**dict.fromkeys(places, Column("label")), **columns}, what=what)
     for place in places:
         table[place] = table[place].astype(str).str.upper()
+    for key in set(keys) - set(table):  # an optional column
+        table[key] = np.nan
     identity = [*places, *keys]
     message = f"an earlier row has the same {', '.join(identity)}. Keep one."
     problems = Problems(row_problems(table, table.duplicated(identity), message))

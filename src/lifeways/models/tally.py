@@ -1,6 +1,6 @@
 """Arrays of counts as result tables, for the models that move in yearly steps."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,23 +8,38 @@ import pandas as pd
 
 SEXES = ("f", "m")
 AGE_BANDS = tuple(range(0, 101, 5))
+_MOST_CELLS = 1_000_000
 
 
-def long_table(counts: np.ndarray, **axes: Sequence[Any]) -> pd.DataFrame:
-    """A row for each cell of `counts`, empty ones too, with a column for each axis and `persons`."""
-    places = np.indices(counts.shape).reshape(counts.ndim, -1)
+def long_table(
+    counts: np.ndarray,
+    shown: Any = True,
+    more: Mapping[str, np.ndarray] | None = None,
+    /,
+    **axes: Sequence[Any],
+) -> pd.DataFrame:
+    """A row for each cell where `shown` holds, with a column for each axis, `persons`, and `more`."""
+    cells = np.nonzero(np.broadcast_to(shown, counts.shape))
     columns = {
         name: np.array(labels, object if isinstance(labels[0], str) else None)[place]
-        for (name, labels), place in zip(axes.items(), places, strict=True)
+        for (name, labels), place in zip(axes.items(), cells, strict=True)
     }
-    return pd.DataFrame({**columns, "persons": counts.ravel()})
+    columns |= {name: values[cells] for name, values in {"persons": counts, **(more or {})}.items()}
+    return pd.DataFrame(columns, copy=False)
 
 
-def with_and_without_age(name: str, counts: np.ndarray, **axes: Sequence[Any]) -> dict[str, pd.DataFrame]:
-    """The tables `name` and `name_by_age`. The last two axes of `counts` are sex and age band."""
+def with_and_without_age(
+    name: str, counts: np.ndarray, shown: Any = True, /, **axes: Sequence[Any]
+) -> dict[str, pd.DataFrame]:
+    """The tables `name` and `name_by_age`. The last two axes of `counts` are sex and age band.
+
+    Empty cells have rows too, except in a table by age that would be very long.
+    """
+    shown = np.broadcast_to(shown, counts.shape)
+    by_age = shown if counts.size <= _MOST_CELLS else shown & (counts > 0)
     return {
-        name: long_table(counts.sum(axis=-1), **axes, sex=SEXES),
-        f"{name}_by_age": long_table(counts, **axes, sex=SEXES, age=AGE_BANDS),
+        name: long_table(counts.sum(axis=-1), shown[..., 0], **axes, sex=SEXES),
+        f"{name}_by_age": long_table(counts, by_age, **axes, sex=SEXES, age=AGE_BANDS),
     }
 
 

@@ -44,7 +44,7 @@ class Inputs(Section):
     host: str = "USA"
     """The ISO3 code of the destination."""
     origins: DataFile = FileName("data/gravity/origins.csv")
-    """`origin, agents, residents, arrivals, arrivals_sd, distance`. `persons` is shared out as `agents` is."""
+    """`origin, agents, residents, arrivals, arrivals_sd, distance`. `agents` shares `persons` out."""
     clusters: DataFile = FileName("data/gravity/clusters.csv")
     """The kinds of agent, in the layout of the shipped file. Not used if there is an `extract`."""
     extract: Extract | None = None
@@ -96,7 +96,7 @@ class Config(StudyConfig):
 
     STEP_KEYS: ClassVar[dict[str, tuple[str, ...]]] = {
         "estimate": ("start", "end", "inputs"),
-        "simulate": ("persons", "start", "end", "histories", "changes", "behaviour", "network"),
+        "simulate": ("persons", "start", "end", "histories", "changes", "one_scale", "behaviour", "network"),
     }
     CHANGE_TARGETS: ClassVar[tuple[str, ...]] = (
         "level",
@@ -116,6 +116,8 @@ class Config(StudyConfig):
     """The last year simulated."""
     replicates: int = Field(15, ge=1, le=100_000)
     """Runs of each scenario."""
+    one_scale: bool = False
+    """Share `persons` out by residents, so that `runs.scale` holds for every origin. Targets need this."""
     inputs: Inputs = Inputs()
     behaviour: Behaviour = Behaviour()
     network: Network = Network()
@@ -131,11 +133,14 @@ class Config(StudyConfig):
 
     def notes(self) -> list[str]:
         notes = [
-            "The cost factor, the units of GDP and of social distance, the number of new agents and the rules "
-            "for contacts are assumptions: the paper does not give them.",
+            "The cost factor, the units of GDP and of social distance, the number of new agents and the "
+            "rules for contacts are assumptions: the paper does not give them.",
             "Sex is drawn at even odds and affects nothing.",
-            "An agent stands for a different number of persons in each origin; see the table `communities`.",
         ]
+        if not self.one_scale:
+            notes.append(
+                "An agent stands for a different number of persons in each origin: see `communities`."
+            )
         if self.inputs.extract is None and self.inputs.clusters == Inputs().clusters:
             notes.append("The clusters' shares are inferred for Germany and assumed for the other origins.")
         return notes

@@ -21,7 +21,7 @@ from lifeways.settings.study import changed
 
 
 def check(config: Config) -> None:
-    _sizes(config.persons, read_inputs(config)["origins"])
+    _sizes(config, read_inputs(config)["origins"])
 
 
 def warm_up() -> None:
@@ -40,7 +40,7 @@ def simulate(config: Config, given: Tables, seed: int, output: Output, progress:
     began = time.perf_counter()
     origins = given["origins"]
     record = Record(config, list(origins["origin"]), origins["host"].iloc[0])
-    for done, size in enumerate(_sizes(config.persons, origins)):
+    for done, size in enumerate(_sizes(config, origins)):
         _simulate_origin(config, given, origins.iloc[done], size, seed, record)
         progress((done + 1) / len(origins))
     tables = record.tables()
@@ -82,9 +82,9 @@ def _simulate_origin(
         record.add(name, year, community, moved, scale)
 
 
-def _sizes(persons: int, origins: pd.DataFrame) -> np.ndarray:
-    sizes = share_out(persons, origins["agents"].to_numpy())
+def _sizes(config: Config, origins: pd.DataFrame) -> np.ndarray:
+    sizes = share_out(config.persons, origins["residents" if config.one_scale else "agents"].to_numpy())
     if not sizes.all():
         empty = ", ".join(origins["origin"][sizes == 0])
-        raise InputError(f"persons: {persons} leaves no agent for {empty}. Use more persons.")
+        raise InputError(f"persons: {config.persons} leaves no agent for {empty}. Use more persons.")
     return sizes

@@ -34,7 +34,7 @@ def mend_ties(
 
 @entry
 def survey_contacts(ties: np.ndarray, traits: np.ndarray, units: np.ndarray, household: int) -> np.ndarray:
-    """For each agent: its contacts' mean of each trait (the median of `household`), then their mean distance."""
+    """By agent: its contacts' mean of each trait (the median of `household`), then their mean distance."""
     count = traits.shape[1]
     found = np.full((len(ties), count + 1), np.nan)
     sizes = np.empty(ties.shape[1])

@@ -1,0 +1,41 @@
+# Bilateral flows (Kou 2022) between Poland, the United Kingdom and Germany.
+# docs/bilateral.md explains the model and its assumptions.
+model: bilateral
+persons: 200000 # the smallest fitted corridor then has about 17 moves a year
+start: 2002
+end: 2030
+seed: 1
+replicates: 5
+
+inputs:
+  observed:
+    eurostat: data/bilateral/eurostat.csv
+    abel_cohen: data/bilateral/abel_cohen.csv
+
+calibration:
+  targets: data/bilateral/eurostat.csv # or abel_cohen.csv
+  parameters:
+    behaviour.attitude_weight: [0.000001, 0.001, log]
+    behaviour.norm_weight: [0.00001, 0.01, log]
+    behaviour.control_weight: [0.00003, 0.003, log]
+    behaviour.distance_weight: [0, 1]
+    behaviour.income_elasticity: [0, 3]
+  runs: 64
+  seeds: 8
+  confirmation_sets: 8
+  overrides: { end: 2015 }
+
+sensitivity: # the paper's eleven parameters and design, around its equations
+  parameters:
+    behaviour.attitude_weight: [0.005, 0.1]
+    behaviour.norm_weight: [0.005, 0.1]
+    behaviour.control_weight: [0.005, 0.1]
+    behaviour.employment_weight: [0.005, 0.5]
+    behaviour.income_weight: [0.005, 0.5]
+    behaviour.education_weight: [0.005, 0.5]
+    behaviour.personal_weight: [0.005, 0.5]
+    behaviour.peer_weight: [0.005, 0.5]
+    behaviour.wealth_weight: [0.005, 0.5]
+    behaviour.distance_weight: [0.005, 0.5]
+    behaviour.border_weight: [0.005, 0.5]
+  overrides: { persons: 20000, end: 2015, ageing: false, behaviour: { income_elasticity: 0 } }

@@ -1,0 +1,95 @@
+"""Stage 1 of the bilateral model: who lives when. Rates follow a lineage's country, not its residence."""
+
+import numpy as np
+import pandas as pd
+
+from lifeways.lifecourse.streams import person_keys
+from lifeways.models.bilateral.changes import changed_places
+from lifeways.models.bilateral.config import Config
+from lifeways.models.demography import band_ends, by_year, draw_population, mortality_rates
+from lifeways.models.interface import Tables
+from lifeways.models.tally import share_out
+from lifeways.settings.study import changed
+
+_VARIABLES = {"mortality": "life", "fertility": "births"}
+
+
+def vital_rates(
+    config: Config, pyramids: pd.DataFrame, life_table: pd.DataFrame, births: pd.Series
+) -> pd.DataFrame:
+    """One country's rate rows. Fertility is flat over the mothers' ages, and meets the crude birth rate."""
+    years, ages = (
+        np.arange(config.start, config.end + 1),
+        (config.inputs.mothers_from, config.inputs.mothers_to),
+    )
+    people = by_year(pyramids, "persons", years, ["sex", "age"])
+    women = people["f"]
+    starts = women.columns.to_series()
+    ends = band_ends(starts).fillna(starts + 5)
+    fertile_share = (ends.clip(*ages) - starts.clip(*ages)) / (ends - starts)
+    born = np.interp(years, births.index, births) / 1000 * people.sum(axis=1)
+    rate = (born / (women @ fertile_share)).rename("rate").rename_axis("period_from").reset_index()
+    rate["period_to"] = band_ends(rate["period_from"])
+    # A birth must change a state. The rate does not depend on parity, so odd and even are states enough.
+    fertility = rate.merge(pd.DataFrame({"from": ["even", "odd"], "to": ["odd", "even"]}), how="cross")
+    fertility = fertility.assign(variable="births", sex="f", age_from=ages[0], age_to=ages[1])
+    return pd.concat([mortality_rates(life_table, config.start, config.end), fertility], ignore_index=True)
+
+
+def life_courses(config: Config, given: Tables, seed: int) -> Tables:
+    """`persons`, with the date `died`, and `transitions`. Without `ageing` nothing happens to anyone."""
+    founders = _founders(config, given, seed)
+    if not config.ageing:
+        kinds = {"id": int, "time": float, "variable": "string", "from": "string", "to": "string"}
+        nobody = pd.arrays.IntegerArray(np.zeros(len(founders), np.int64), np.ones(len(founders), bool))
+        transitions = pd.DataFrame({name: pd.Series(dtype=kind) for name, kind in kinds.items()})
+        return {"persons": founders.assign(mother=nobody, died=np.nan), "transitions": transitions}
+
+    from lifeways.lifecourse.simulate import simulate_lifecourses
+
+    only = np.zeros(len(founders), np.int8)
+    lives = simulate_lifecourses(
+        _changed_rates(config, given["rates"]),
+        founders.assign(
+            life=pd.Categorical.from_codes(only, ["alive"]), births=pd.Categorical.from_codes(only, ["even"])
+        ),
+        start=config.start,
+        end=config.end + 1,
+        seed=seed,
+        births="births",
+        newborns=_newborns(given["pyramids"]),
+    )
+    deaths = lives.transitions[lives.transitions["variable"] == "life"]
+    died = lives.persons["id"].map(deaths.set_index("id")["time"]).astype(float)
+    return {"persons": lives.persons.assign(died=died), "transitions": lives.transitions}
+
+
+def _founders(config: Config, given: Tables, seed: int) -> pd.DataFrame:
+    names, pyramids = given["countries"]["country"], given["pyramids"].set_index(["sex", "age"])
+    sizes = share_out(config.persons, given["countries"]["population"].to_numpy())
+    ids = np.arange(config.persons)
+    pieces = [
+        draw_population(pyramids["persons"][pyramids["country"].to_numpy() == name], keys, config.start)
+        for name, keys in zip(names, np.split(person_keys(seed, ids), np.cumsum(sizes)[:-1]), strict=True)
+    ]
+    country = pd.Categorical.from_codes(np.repeat(np.arange(len(names)), sizes), names.str.lower())
+    return pd.concat(pieces, ignore_index=True).assign(id=ids, country=country)
+
+
+def _newborns(pyramids: pd.DataFrame) -> pd.DataFrame:
+    """The sex ratio at birth is taken from the youngest age band."""
+    youngest = pyramids[pyramids["age"] == 0].groupby("sex")["persons"].sum()
+    rows = [("sex", sex, share) for sex, share in (youngest / youngest.sum()).items()]
+    rows += [("life", "alive", 1.0), ("births", "even", 1.0), ("country", "inherit", 1.0)]
+    return pd.DataFrame(rows, columns=["variable", "value", "probability"])
+
+
+def _changed_rates(config: Config, rates: pd.DataFrame) -> pd.DataFrame:
+    rate, years = rates["rate"].to_numpy(copy=True), rates["period_from"].to_numpy()
+    for change in config.changes:
+        variable, affected = changed_places(change, rates["country"].to_numpy())
+        affected &= (rates["variable"] == _VARIABLES.get(variable)).to_numpy()
+        for year in range(config.start, config.end + 1):
+            rows = affected & (years == year)
+            rate[rows] = changed(rate[rows], year, change.target, [change], config.start)
+    return rates.assign(rate=rate)

@@ -1,0 +1,102 @@
+"""From life courses to the arrays that the engine works on, and from those to result tables."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from lifeways.lifecourse.streams import derive_all, person_keys, uniform_all
+from lifeways.models.bilateral.config import Config
+from lifeways.models.bilateral.engine import Draw, World
+from lifeways.models.bilateral.network import neighbour_lists, random_links
+from lifeways.models.interface import Tables
+from lifeways.models.tally import AGE_BANDS, SEXES, long_table, with_and_without_age
+
+_STAGE_2 = 1 << 23  # keeps these draws apart from those of the life courses
+
+
+def build_world(config: Config, persons: pd.DataFrame, names: list[str], groups: int, seed: int) -> World:
+    """`persons` has `id, born, mother, sex, country, died`. `groups` counts the personal term's quantiles."""
+    steps, places, first_july = config.end - config.start + 1, len(names), config.start + 0.5
+    # Founders by id, then children by birth: a change in later births renumbers nobody born before it.
+    founder = persons["mother"].isna().to_numpy()
+    order = np.lexsort((persons["id"].to_numpy(), np.where(founder, -np.inf, persons["born"].to_numpy())))
+    ids, born, died = (persons[column].to_numpy()[order] for column in ("id", "born", "died"))
+    mother = np.full(len(ids), -1, np.int32)
+    if not founder.all():
+        mother[:] = pd.Index(ids).get_indexer(persons["mother"].to_numpy(np.int64, na_value=-1)[order])
+    enters = np.clip(np.ceil(born - first_july), 0, steps).astype(np.int16)
+    leaves = np.clip(np.ceil(np.nan_to_num(died, nan=np.inf) - first_july), 0, steps).astype(np.int16)
+    keys = derive_all(person_keys(seed, np.arange(len(ids))), _STAGE_2)
+    links = random_links(keys, enters, leaves, config.network.mean_degree)
+    first_neighbour, neighbours = neighbour_lists(links, len(ids))
+    origin = _codes(persons["country"], [name.lower() for name in names])[order]
+    by_pair, by_age = (steps, places, places), (steps, places**2, len(SEXES) * len(AGE_BANDS))
+    return World(
+        ageing=int(config.ageing),
+        id=ids.astype(np.int64),
+        key=keys,
+        enters=enters,  # the first step at which the person is present
+        leaves=leaves,  # the first at which they are not
+        mother=mother,
+        male=_codes(persons["sex"], list(SEXES))[order],
+        first_age=np.floor((first_july if config.ageing else config.start) - born).astype(np.int16),
+        income_rank=ndtri(np.minimum(uniform_all(keys, Draw.INCOME), 1 - 2.0**-53)),
+        group=(np.ceil(uniform_all(keys, Draw.PROFILE) * groups) - 1).astype(np.int16),
+        origin=origin,
+        residence=origin.copy(),
+        destination=origin.copy(),
+        wealth=np.zeros(len(ids)),
+        first_neighbour=first_neighbour,
+        neighbours=neighbours,
+        contacts=np.zeros((len(ids), places), np.int16),
+        scores=np.zeros(places),
+        stocks=np.zeros(by_age, np.int64),
+        flows=np.zeros(by_age, np.int64),
+        expected=np.zeros(by_pair),
+        returns=np.zeros(by_pair, np.int64),
+        onward=np.zeros(by_pair, np.int64),
+    )
+
+
+def _codes(values: pd.Series, labels: list[str]) -> np.ndarray:
+    codes, found = pd.factorize(values)
+    return np.array([labels.index(label) for label in found], np.int16)[codes]
+
+
+def result_tables(config: Config, world: World, names: list[str]) -> Tables:
+    """`stocks` and `flows`, with and without age, and `corridors`."""
+    years = range(config.start, config.end + 1)
+    shape = (*world.expected.shape, len(SEXES), len(AGE_BANDS))
+    stocks, flows = world.stocks.reshape(shape), world.flows.reshape(shape)
+    tables = with_and_without_age("stocks", stocks, year=years, origin=names, residence=names)
+    between = ~np.eye(len(names), dtype=bool)
+    axes: dict[str, Any] = {"year": years, "origin": names, "destination": names}
+    tables |= with_and_without_age("flows", flows, between[..., None, None], **axes)
+    moves = flows.sum(axis=(3, 4))
+    at_risk = stocks.sum(axis=(1, 3, 4)) + moves.sum(axis=2) - moves.sum(axis=1)
+    residents = np.broadcast_to(at_risk[..., None], moves.shape)
+    more = {
+        "expected": world.expected,
+        "returns": world.returns,
+        "onward": world.onward,
+        "residents": residents,
+    }
+    more["rate"] = moves / np.where(residents > 0, residents, np.nan)
+    return tables | {"corridors": long_table(moves, between, more, **axes)}
+
+
+def network_tables(config: Config, world: World, names: list[str]) -> Tables:
+    """The last year's `agents` and `links`. Each link is listed once and has no direction."""
+    step = config.end - config.start
+    present = (world.enters <= step) & (world.leaves > step)
+    source, target = np.repeat(np.arange(len(present)), np.diff(world.first_neighbour)), world.neighbours
+    shown = (source < target) & present[source] & present[target]
+    places = np.array(names, object)
+    agents = {"person": world.id, "origin": places[world.origin], "residence": places[world.residence]}
+    links = {"source": world.id[source[shown]], "target": world.id[target[shown]]}
+    return {
+        "agents": pd.DataFrame({"year": config.end, **agents, "wealth": world.wealth})[present],
+        "links": pd.DataFrame({"year": config.end, **links}),
+    }
