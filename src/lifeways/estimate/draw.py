@@ -9,9 +9,9 @@ from lifeways._errors import InputError
 from lifeways.estimate.layout import (
     ZERO_EVENTS_LIMIT,
     curve_columns,
-    is_smoothed,
     numbered,
     read_rates,
+    refuse_smoothed,
 )
 from lifeways.tables.read import Source
 
@@ -32,11 +32,7 @@ def draw_rates(rates: Source, *, seed: int | Sequence[int]) -> pd.DataFrame:
         seed: A whole number from 0 up, or several, such as a study's seed and a replicate.
     """
     table = read_rates(rates, needs=["se"])
-    if is_smoothed(table).any():
-        raise InputError(
-            "rates: the table is smoothed, so its errors are not independent. "
-            "Draw from the table before smoothing, then smooth the draw."
-        )
+    refuse_smoothed(table, "Its errors are not independent: draw from the estimated one, then smooth that.")
     if np.min(seed) < 0:
         raise InputError(f"seed: {seed} is negative. Use a whole number from 0 up.")
     known = table.reindex(columns=["rate", "se", "upper", "exposure"])

@@ -8,11 +8,14 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lifeways._errors import InputError, Problems
+from lifeways._errors import InputError, Problems, suggest
 from lifeways.estimate.bands import INSTANT
-from lifeways.estimate.layout import RESERVED, as_names
+from lifeways.estimate.layout import CLOCKS, RESERVED, as_names
+from lifeways.survey.biograph import episodes_from_biograph
+from lifeways.tables.formats import open_sheet
+from lifeways.tables.labels import header_key
 from lifeways.tables.options import ReadOptions
-from lifeways.tables.read import Column, Source, read_table, row_problems
+from lifeways.tables.read import Column, Source, header_problems, read_table, row_problems
 
 CENSORED = -1
 UNKNOWN = "unknown"
@@ -26,8 +29,8 @@ COLUMNS = {
     "to": Column("label", nullable=True),
     "since": Column("time", required=False, nullable=True),
     "weight": Column("number", required=False),
-    "stratum": Column("label", required=False),
-    "cluster": Column("label", required=False),
+    "stratum": Column("id", required=False),
+    "cluster": Column("id", required=False),
 }
 
 
@@ -50,16 +53,37 @@ class Episodes:
     stratum: np.ndarray | None
     cluster: np.ndarray | None
 
+    def follows(self) -> np.ndarray:
+        """Whether each episode takes up, at once and in the same state, where a censored one stopped."""
+        return np.append(
+            False,
+            (np.diff(self.person) == 0)
+            & (np.diff(self.origin) == 0)
+            & (self.destination[:-1] == CENSORED)
+            & (self.start[1:] <= self.end[:-1] + INSTANT),
+        )
+
+    def on_clock(self, clock: str) -> tuple[np.ndarray, np.ndarray]:
+        """Each episode's start and end as an age, a date or a duration."""
+        if clock not in CLOCKS:
+            raise InputError(f"clock: '{clock}' is not known. {suggest(clock, CLOCKS)}")
+        zero = (self.born, 0.0, self.since)[CLOCKS.index(clock)]
+        return self.start - zero, self.end - zero
+
 
 def read_episodes(source: Source, by: Sequence[str] = (), options: ReadOptions | None = None) -> Episodes:
     """Read episodes, raising every problem at once. The order of the rows makes no difference."""
-    by = as_names(by)
-    if taken := [name for name in by if name in RESERVED or name in ("id", "born", "start", "end", "since")]:
+    by = as_names(header_key(name) if header_key(name) in COLUMNS else name for name in as_names(by))
+    if taken := [
+        name for name in by if header_key(name) in (*RESERVED, "id", "born", "start", "end", "since")
+    ]:
         raise InputError(f"by: '{taken[0]}' has a meaning of its own. Copy the column under another name.")
     covariates = {name: Column("label", nullable=True) for name in by if name not in COLUMNS}
     columns = COLUMNS | covariates | {name: Column(COLUMNS[name].kind) for name in by if name in COLUMNS}
-    table = read_table(source, columns, what="episodes", options=options)
+    table = _read_either_layout(source, columns, options or ReadOptions())
     problems = _row_problems(table, dates_named=options is not None and options.dates is not None)
+    optional = [name for name, column in COLUMNS.items() if not column.required and name not in by]
+    problems += header_problems(table[:0].drop(columns=by), optional)
     if "weight" in table and (table["weight"] == 0).any():
         table = table[table["weight"] != 0]
     if table.empty:
@@ -93,8 +117,22 @@ def read_episodes(source: Source, by: Sequence[str] = (), options: ReadOptions |
     )
     problems.extend(_life_problems(table, order, episodes))
     problems.raise_any()
+    for time in (episodes.start, episodes.end, episodes.since):
+        _keep_birthdays(time, episodes.born)
     _fill_since(episodes)
     return episodes
+
+
+def _read_either_layout(source: Source, columns: dict[str, Column], options: ReadOptions) -> pd.DataFrame:
+    """Episodes as they are, or from Biograph's wide layout."""
+    try:
+        return read_table(source, columns, what="episodes", options=options, keep_case=True)
+    except InputError:
+        sheet = open_sheet(source, "episodes", columns, options)
+        if sheet.find("from") or not sheet.find("path"):
+            raise
+    long, in_years = episodes_from_biograph(source, options=options), ReadOptions(dates="year")
+    return read_table(long, columns, what=f"the episodes of {sheet.name}", options=in_years, keep_case=True)
 
 
 def _codes(values: pd.Series) -> tuple[np.ndarray, np.ndarray]:
@@ -104,6 +142,9 @@ def _codes(values: pd.Series) -> tuple[np.ndarray, np.ndarray]:
     if not len(names):
         return codes, names
     order = pc.sort_indices(pa.array(names)).to_numpy()
+    if names.dtype == object and len(names) < 10_000:  # parity 10 belongs after 9
+        numbers = pd.to_numeric(names[order], errors="coerce")
+        order = order[np.argsort(numbers, kind="stable")]
     rank = np.full(len(names) + 1, CENSORED)
     rank[order] = np.arange(len(names))
     return rank[codes], names[order]
@@ -124,13 +165,12 @@ def _life_order(
     person: np.ndarray, start: np.ndarray, end: np.ndarray, origin: np.ndarray, destination: np.ndarray
 ) -> np.ndarray:
     """Rows by person and time. Among episodes of no length, those in the state held so far come first."""
-    order = np.argsort(person, kind="stable")
-    same = np.diff(person[order]) == 0
-    if not (same & (np.diff(start[order]) <= 0)).any():
-        return order
-    order = np.lexsort((start + end, person))
-    middle = (start + end)[order]
-    tied = np.append(False, same & (np.diff(middle) <= INSTANT))
+    order, middle = np.arange(len(person)), (start + end) / 2
+    next_person = np.diff(person)
+    if (next_person < 0).any() or (np.diff(middle)[next_person == 0] < 0).any():
+        by_time = np.argsort(middle)  # two plain sorts are several times quicker than lexsort
+        order = by_time[np.sort(person[by_time] * len(order) + order) % len(order)]
+    tied = np.append(False, (np.diff(person[order]) == 0) & (np.diff(middle[order]) <= INSTANT))
     if not tied.any():
         return order
     head = np.maximum.accumulate(np.where(tied, 0, np.arange(len(order))))
@@ -184,15 +224,27 @@ def _life_problems(table: pd.DataFrame, order: np.ndarray, episodes: Episodes) -
     return problems
 
 
+def _keep_birthdays(time: np.ndarray, born: np.ndarray) -> None:
+    """Move a date that is a birthday onto the exact age. A leap day can leave it up to a day short."""
+    age = time - born
+    short = np.ceil(age) - age
+    near = np.flatnonzero((short > INSTANT) & (short < 1 / 365))
+    near = near[_day_of_year(time[near]) == _day_of_year(born[near])]
+    time[near] += short[near]
+
+
+def _day_of_year(time: np.ndarray) -> np.ndarray:
+    """Days since 1 January, counted as in a leap year; NaN for a time that is not the start of a day."""
+    year = np.floor(time)
+    leap = (year % 4 == 0) & ((year % 100 != 0) | (year % 400 == 0))
+    days = (time - year) * (365 + leap)
+    day = np.where(np.abs(days - days.round()) < 1e-6, days.round(), np.nan)
+    return day + (~leap & (day >= 59))
+
+
 def _fill_since(episodes: Episodes) -> None:
     """Where `since` is not given, a spell runs on through episodes that were only cut, not ended."""
     unknown = np.isnan(episodes.since)
-    continues = unknown & np.append(
-        False,
-        (np.diff(episodes.person) == 0)
-        & (np.diff(episodes.origin) == 0)
-        & (episodes.destination[:-1] == CENSORED)
-        & (episodes.start[1:] <= episodes.end[:-1] + INSTANT),
-    )
+    continues = unknown & episodes.follows()
     head = np.maximum.accumulate(np.where(continues, 0, np.arange(len(unknown))))
     episodes.since[:] = np.where(unknown, episodes.start, episodes.since)[head]

@@ -30,12 +30,15 @@ def read_rates(source: Source, needs: Sequence[str] = ()) -> pd.DataFrame:
     columns = {name: Column("label", required=name != "variable", nullable=True) for name in TRANSITION}
     for name in (*EDGES, *STATISTICS):
         columns[name] = Column("number", required=name == "rate" or name in needs, nullable=True)
-    table = read_table(source, columns, what="rates")
+    table = read_table(source, columns, what="rates", keep_case=True)
     numbers = table[[name for name in STATISTICS if name in table]]
     message = "a rate, count or error is negative. Correct it."
     if problems := row_problems(table, (numbers < 0).any(axis=1).to_numpy(), message):
         raise InputError(*problems)
+    if table.empty:
+        raise InputError(f"{table.attrs.get('source', 'rates')}: there are no rates. Check the file.")
     table["flag"] = table["flag"].astype(object).fillna("") if "flag" in table else ""
+    table.attrs = {}
     return table.reset_index(drop=True)
 
 
@@ -71,6 +74,26 @@ def is_smoothed(rates: pd.DataFrame) -> np.ndarray:
     return rates["flag"].astype(str).str.contains(SMOOTHED).to_numpy()
 
 
+def refuse_smoothed(rates: pd.DataFrame, remedy: str) -> None:
+    if is_smoothed(rates).any():
+        raise InputError(f"rates: the table is smoothed already. {remedy}")
+
+
+def with_interval(value: np.ndarray, spread: np.ndarray) -> np.ndarray:
+    """Columns for a value, its error and its 95% interval, given the error of its logarithm."""
+    factor = np.exp(np.minimum(Z * spread, 100))
+    return np.column_stack([value, value * spread, value / factor, value * factor])
+
+
+def with_fitted(rates: pd.DataFrame, fitted: np.ndarray) -> pd.DataFrame:
+    """The table with the rate, error and interval of `fitted`, in the rows where that has any."""
+    columns, rows = ["rate", "se", "lower", "upper"], ~np.isnan(fitted[:, 0])
+    table = rates.copy()
+    table[columns] = np.where(rows[:, None], fitted, rates.reindex(columns=columns).to_numpy(float))
+    table.loc[rows, "flag"] = (SMOOTHED + ", " + table["flag"][rows]).str.removesuffix(", ")
+    return table
+
+
 def event_weight(rates: pd.DataFrame) -> np.ndarray:
     """For each row, how many weighted events carry the information of one Poisson event.
 
@@ -78,7 +101,7 @@ def event_weight(rates: pd.DataFrame) -> np.ndarray:
     """
     known = rates.reindex(columns=list(STATISTICS))
     curve = numbered(rates, curve_columns(rates))
-    usable = ((known["exposure"] > 0) & ~is_smoothed(rates)).to_numpy()
+    usable = (known["exposure"] > 0).to_numpy()
 
     def total(values: pd.Series) -> np.ndarray:
         return np.bincount(curve, np.where(usable, values.fillna(0), 0))

@@ -11,8 +11,9 @@ from lifeways.estimate.episodes import CENSORED, Episodes, read_episodes
 from lifeways.estimate.exposure import TOTAL, tally
 from lifeways.estimate.layout import CLOCKS, as_names
 from lifeways.estimate.uncertainty import rates_with_errors, survey_design
+from lifeways.tables.labels import fold
 from lifeways.tables.options import ReadOptions
-from lifeways.tables.read import Source, as_labels
+from lifeways.tables.read import Source
 
 
 def estimate_rates(
@@ -73,7 +74,8 @@ def _pairs(episodes: Episodes, transitions: Iterable[tuple[object, object]] | No
         pairs = pd.DataFrame({"from": states[origin], "to": states[destination]})
     else:
         asked = pd.DataFrame(list(transitions), columns=["from", "to"], dtype=object)
-        pairs = pd.DataFrame({side: as_labels(asked[side]) for side in asked}).drop_duplicates()
+        spelling = {fold(state): state for state in states}
+        pairs = asked.map(lambda state: spelling.get(fold(state), str(state))).drop_duplicates()
         if len(pairs) and not pairs["from"].isin(states).any():
             name = pairs["from"].iloc[0]
             raise InputError(f"transitions: no episode is in the state '{name}'. {suggest(name, states)}")

@@ -10,18 +10,19 @@ import pandas as pd
 from lifeways._errors import InputError, suggest
 from lifeways.estimate.layout import (
     CLOCKS,
-    SMOOTHED,
     ZERO_EVENTS_LIMIT,
-    Z,
     as_names,
     band_limits,
     curve_columns,
     event_weight,
     group_columns,
-    is_smoothed,
     numbered,
     read_rates,
+    refuse_smoothed,
+    with_fitted,
+    with_interval,
 )
+from lifeways.tables.labels import header_key
 from lifeways.tables.read import Source
 
 MOST_SEGMENTS = 30
@@ -65,8 +66,7 @@ def smooth_rates(
         The errors rest on effective numbers of events, so they respect the weights.
     """
     table = read_rates(rates, needs=["events", "exposure"])
-    if is_smoothed(table).any():
-        raise InputError("rates: the table is smoothed already. Start from the estimated one.")
+    refuse_smoothed(table, "Start from the estimated one.")
     if smoothness is not None and not 0 < smoothness < np.inf:
         raise InputError(f"smoothness: {smoothness} is no positive number. Try 1, or leave it out.")
     low, high = band_limits(table, clock)
@@ -80,31 +80,27 @@ def smooth_rates(
     levels = np.column_stack([middle, *(numbered(table, factor) for factor in factors)])
     events, exposure = table[["events", "exposure"]].fillna(0).to_numpy().T / event_weight(table)
 
-    result = table.reindex(columns=["rate", "se", "lower", "upper"]).to_numpy(float, copy=True)
-    fitted = np.zeros(len(table), bool)
+    fitted = np.full((len(table), 4), np.nan)
     for _, curve in pd.Series(np.flatnonzero(closed)).groupby(numbered(table, apart)[closed]):
         rows = curve.to_numpy()
         if exposure[rows].sum() > 0:
-            result[rows] = _smooth_curve(levels[rows], events[rows], exposure[rows], smoothness)
-            fitted[rows] = True
-    table[["rate", "se", "lower", "upper"]] = result
-    table.loc[fitted, "flag"] = (SMOOTHED + ", " + table["flag"][fitted]).str.removesuffix(", ")
-    return table
+            fitted[rows] = _smooth_curve(levels[rows], events[rows], exposure[rows], smoothness)
+    return with_fitted(table, fitted)
 
 
 def covariate_columns(table: pd.DataFrame, covariates: Sequence[str], clock: str) -> list[list[str]]:
     """The columns that hold each covariate's values."""
-    choices = {name: [name] for name in group_columns(table)}
+    choices = {header_key(name): [name] for name in group_columns(table)}
     for other in CLOCKS:
         if other != clock and (edges := [e for e in (f"{other}_from", f"{other}_to") if e in table]):
             choices[other] = edges
     names = as_names(covariates)
-    if unknown := [name for name in names if name not in choices]:
+    if unknown := [name for name in names if header_key(name) not in choices]:
         remedies = [suggest(name, choices) if choices else "Estimate the rates by it." for name in unknown]
         raise InputError(
             *(f"covariates: the rates have no '{n}'. {r}" for n, r in zip(unknown, remedies, strict=True))
         )
-    return [choices[name] for name in names]
+    return [choices[header_key(name)] for name in names]
 
 
 def _smooth_curve(
@@ -122,9 +118,8 @@ def _smooth_curve(
     weak = np.vstack([np.diff(identity[:knots], axis=0) * knots**0.5 / RISE_SD, identity[knots:] / EFFECT_SD])
 
     # An event on the edge of a band that nobody lived in still belongs to the curve's total.
-    counted = events[seen] * events.sum() / events[seen].sum() if events[seen].any() else None
-    if counted is None:
-        counted = events.sum() * exposure[seen] / exposure.sum()
+    shares = events[seen] if events[seen].any() else exposure[seen]
+    counted = events.sum() * shares / shares.sum()
     start = identity[:knots].sum(0) * np.log(events.sum() / exposure.sum())
     best = None
     for penalty in SMOOTHNESS if smoothness is None else [smoothness]:
@@ -135,10 +130,8 @@ def _smooth_curve(
         if not len(bends) or fit.evidence < best.evidence - 3:
             break
     assert best is not None
-    log_rate = design @ best.coefficients
     spread = np.sqrt(((design @ best.covariance) * design).sum(1))
-    rate, factor = np.exp(log_rate), np.exp(np.minimum(Z * spread, 100))
-    return np.column_stack([rate, rate * spread, rate / factor, rate * factor])
+    return with_interval(np.exp(design @ best.coefficients), spread)
 
 
 def _spline(middle: np.ndarray, seen: np.ndarray) -> np.ndarray:

@@ -28,7 +28,7 @@ def survey_design(episodes: Episodes) -> Design:
     cluster = episodes.person if episodes.cluster is None else episodes.cluster
     stratum = np.zeros_like(cluster) if episodes.stratum is None else episodes.stratum
     unit = stratum * (cluster.max() + 1) + cluster
-    order = np.argsort(unit, kind="stable")
+    order = np.argsort(unit, kind="stable") if (np.diff(unit) < 0).any() else slice(None)
     stratum = stratum[order]
     closes = np.append((np.diff(unit[order]) != 0).astype(np.int64) + (np.diff(stratum) != 0), 2)
     clusters = np.bincount(stratum, closes > 0)

@@ -1,0 +1,175 @@
+"""`lifeways estimate`: episodes to rates."""
+
+import math
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from lifeways._errors import InputError, Problems
+
+MOST_BREAKS = 100_000
+PICTURES = (".png", ".svg", ".pdf")
+
+
+def _option(help: str, metavar: str, *names: str) -> Any:
+    return typer.Option(*names, help=help, metavar=metavar, show_default=False)
+
+
+def estimate(
+    file: Annotated[
+        Path, typer.Argument(help="Episodes (id, born, start, end, from, to), or Biograph's wide layout.")
+    ],
+    output: Annotated[
+        Path | None, _option("Rates, as .csv or .parquet. Printed if left out.", "FILE", "--output", "-o")
+    ] = None,
+    age_breaks: Annotated[
+        str | None, _option("Edges of the age bands: 0,15,20, or 15:50:5 for 15 to 50 by 5.", "LIST")
+    ] = None,
+    period_breaks: Annotated[str | None, _option("Edges of the bands of calendar years.", "LIST")] = None,
+    duration_breaks: Annotated[
+        str | None, _option("Edges of the bands of years in the spell.", "LIST")
+    ] = None,
+    by: Annotated[list[str] | None, _option("Columns whose values get their own rates.", "COL,…")] = None,
+    variable: Annotated[str, typer.Option(help="The name of the state variable.", metavar="NAME")] = "state",
+    transitions: Annotated[
+        list[str] | None, _option("The moves to list, seen or not; by default those seen.", "FROM:TO,…")
+    ] = None,
+    smooth: Annotated[bool, typer.Option("--smooth", help="Fit a spline in age to the rates.")] = False,
+    covariates: Annotated[
+        list[str] | None, _option("Smooth with these columns, period or duration as proportional.", "COL,…")
+    ] = None,
+    schedule: Annotated[
+        str | None, _option("Fit coale-mcneil, hadwiger, gompertz-makeham or rogers-castro.", "NAME")
+    ] = None,
+    plot: Annotated[Path | None, _option("Draw the rates beside Nelson–Aalen curves.", "PICTURE")] = None,
+    lexis: Annotated[Path | None, _option("Draw a Lexis diagram of 100 lives.", "PICTURE")] = None,
+    dates: Annotated[
+        str | None,
+        _option("year, cmc, yyyymmdd, dmy, mdy or a pattern such as %d/%m/%Y.", "FORMAT"),
+    ] = None,
+    encoding: Annotated[str | None, _option("The code page of a text file, such as cp1252.", "NAME")] = None,
+    sheet: Annotated[
+        str | None, _option("The sheet of a workbook, or an R data file's object.", "NAME")
+    ] = None,
+    cmc_offset: Annotated[int, _option("Months to add to month codes of another calendar.", "N")] = 0,
+    decimal: Annotated[str | None, _option("The decimal mark, where 1,234 could be either.", ".|,")] = None,
+    missing: Annotated[list[str] | None, _option("Values that mean not known.", "VALUE,…")] = None,
+) -> None:
+    """Estimate transition rates, with errors and intervals, from episodes."""
+    problems, breaks = Problems(), {}
+    for clock, text in (("age", age_breaks), ("period", period_breaks), ("duration", duration_breaks)):
+        with problems.collecting():
+            breaks[clock] = None if text is None else _breaks(text, f"--{clock}-breaks")
+    moves = [move.partition(":")[::2] for move in _listed(transitions)]
+    if not all(origin and destination for origin, destination in moves):
+        problems.append("--transitions: write each as FROM:TO, as in single:married,married:divorced.")
+    if schedule and (smooth or covariates):
+        problems.append("--schedule replaces --smooth and --covariates. Choose one way to smooth.")
+    problems += _output_problems(file, output, [plot, lexis])
+    problems.raise_any()
+
+    from pydantic import ValidationError
+
+    from lifeways.estimate import plots
+    from lifeways.estimate.fit import fit_schedule
+    from lifeways.estimate.layout import CLOCKS
+    from lifeways.estimate.rates import estimate_rates
+    from lifeways.estimate.smooth import smooth_rates
+    from lifeways.tables.options import ReadOptions
+    from lifeways.tables.write import atomic, write_table
+
+    given = {
+        "dates": dates,
+        "cmc_offset": cmc_offset,
+        "decimal": decimal,
+        "encoding": encoding,
+        "sheet": sheet,
+    }
+    try:
+        options = ReadOptions.model_validate(given | {"missing": _listed(missing)})
+    except ValidationError as error:
+        flags = [(str(e["loc"][0]).replace("_", "-"), e["msg"]) for e in error.errors()]
+        raise InputError(*(f"--{flag}: {why.removeprefix('Value error, ')}" for flag, why in flags)) from None
+    rates = estimate_rates(
+        file,
+        age_breaks=breaks["age"],
+        period_breaks=breaks["period"],
+        duration_breaks=breaks["duration"],
+        by=_listed(by) + [name for name in _listed(covariates) if name not in CLOCKS],
+        variable=variable,
+        transitions=moves or None,
+        options=options,
+    )
+    notes = _notes(rates, breaks)
+    clock = next((clock for clock in CLOCKS if breaks[clock] and clock not in _listed(covariates)), "age")
+    if schedule:
+        rates, parameters = fit_schedule(rates, schedule)
+        notes.append(parameters.to_string(index=False))
+    elif smooth or covariates:
+        rates = smooth_rates(rates, covariates=_listed(covariates), clock=clock)
+
+    if output is None:
+        rates.to_csv(sys.stdout, index=False)
+    else:
+        write_table(rates, output)
+        notes.append(f"Wrote {output}.")
+    print("\n".join(notes), file=sys.stderr)
+    if plot:
+        with atomic(plot) as partial:
+            plots.plot_rates(rates, file, clock=clock, options=options).savefig(partial)
+    if lexis:
+        with atomic(lexis) as partial:
+            plots.plot_lexis(file, options=options).savefig(partial)
+
+
+def _listed(texts: list[str] | None) -> list[str]:
+    return [item.strip() for text in texts or () for item in text.split(",") if item.strip()]
+
+
+def _breaks(text: str, flag: str) -> list[float]:
+    """Numbers between commas, where FIRST:LAST:STEP stands for a run of them."""
+    breaks: list[float] = []
+    for item in _listed([text]) or [text]:
+        try:
+            numbers = [float(part) for part in item.split(":", 2)]
+        except ValueError:
+            raise InputError(f"{flag}: '{item}' is no number. Write 0,15,20, or 15:50:5 for a run.") from None
+        if len(numbers) == 1:
+            breaks += numbers
+            continue
+        first, last, step = (*numbers, 1.0)[:3]
+        steps = (last - first) / step if step > 0 else math.nan
+        if not 0 < steps <= MOST_BREAKS or abs(steps - round(steps)) > 1e-6:
+            raise InputError(
+                f"{flag}: '{item}' is no run. Write FIRST:LAST:STEP, with LAST a whole number of steps above "
+                f"FIRST and at most {MOST_BREAKS:,} of them."
+            )
+        breaks += [round(first + k * step, 12) for k in range(round(steps) + 1)]
+    return breaks
+
+
+def _output_problems(file: Path, output: Path | None, pictures: list[Path | None]) -> list[str]:
+    problems = []
+    for path, endings in ((output, (".csv", ".parquet")), *((picture, PICTURES) for picture in pictures)):
+        if path is None:
+            continue
+        if path.is_dir() or path.suffix.lower() not in endings:
+            problems.append(f"{path}: cannot write this. Name a file that ends in {' or '.join(endings)}.")
+        elif path.resolve() == file.resolve():
+            problems.append(f"{path}: this would replace the episodes. Choose another name.")
+    return problems
+
+
+def _notes(rates: Any, breaks: dict[str, list[float] | None]) -> list[str]:
+    """What was counted, and what the user may not expect of the table."""
+    flags = rates["flag"].value_counts()
+    flagged = ", ".join(f"{flag}: {rows:,}" for flag, rows in flags.items() if flag)
+    notes = [f"{rates['count'].sum():,} events in {len(rates):,} rows{f' ({flagged})' if flagged else ''}."]
+    for clock, given in breaks.items():
+        for side, where, k in (("from", "below", 0), ("to", "from", -1)):
+            if given and math.isfinite(given[k]) and (rows := rates[f"{clock}_{side}"].isna()).any():
+                events = rates["count"][rows].sum()
+                notes.append(f"Added an open band of {clock} {where} {given[k]:g}, with {events:,} events.")
+    return notes
