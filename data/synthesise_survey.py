@@ -145,14 +145,13 @@ def draw_unions(rng, persons, sex, mortality):
 
 
 def add_partners(rng, unions, persons):
-    """Partners' ages at marriage come from the other sex's, tilted until real against random pairs give Table 4."""
+    """Partners' ages at marriage are the other sex's, tilted so that real and random pairs give Table 4."""
     who = persons.set_index("id").loc[unions.id].set_axis(unions.index)
     age, is_man = (unions.start - who.born).to_numpy(), (who.sex == "m").to_numpy()
     weight, sign = who.weight.to_numpy(), np.where(is_man, 1, -1)
     band = np.digitize(sign[:, None] * (age[:, None] - age), GAP_EDGES)
-    by_age = np.argsort(age)
-    tilt, quantile = GAP_LOG_ODDS.copy(), spread(rng, len(age))
-    for _ in range(6):
+    tilt = GAP_LOG_ODDS.copy()
+    for _ in range(10):
         chance = np.exp(tilt)[band] * weight * (is_man[:, None] != is_man)
         chance /= chance.sum(axis=1, keepdims=True)
         partners = weight @ chance
@@ -160,7 +159,12 @@ def add_partners(rng, unions, persons):
         real = np.bincount(band.ravel(), (chance * weight[:, None]).ravel())
         log_odds = np.log(real / np.bincount(band.ravel(), np.outer(men, women).ravel()))
         tilt += 0.5 * (GAP_LOG_ODDS - (log_odds - log_odds[3]))
-    partner = by_age[(chance[:, by_age].cumsum(axis=1) < quantile[:, None]).sum(axis=1)]
+    partner, owed = np.zeros(len(age), int), np.zeros(len(tilt))
+    for union in rng.permutation(len(age)):  # bands that have had less than their due are favoured
+        odds = chance[union] * np.exp(owed)[band[union]]
+        partner[union] = rng.choice(len(age), p=odds / odds.sum())
+        owed += weight[union] * np.bincount(band[union], chance[union], len(tilt))
+        owed[band[union, partner[union]]] -= weight[union]
     wives_now = ~is_man & unions.end.isna()
     co_wives = pd.Series(
         np.searchsorted(CO_WIVES.cumsum(), spread(rng, wives_now.sum())), unions.index[wives_now]

@@ -7,7 +7,7 @@ from pydantic import Field, field_validator, model_validator
 
 from lifeways._errors import suggest
 from lifeways.settings.base import DataFile, Section
-from lifeways.tables.options import ReadOptions
+from lifeways.tables.options import Codes, DateFormat, ReadOptions
 
 HISTORIES = ("persons", "unions", "children", "migrations", "employment")
 SYNTHETIC = {table: f"data/survey/synthetic_{table}.csv" for table in HISTORIES}
@@ -48,9 +48,9 @@ class Origin(Section):
     """The column of the day, beside `month`."""
     age: str | None = None
     """For a date given as an age in completed years. Beside `column` or `year`, it fills their gaps."""
-    dates: str | None = None
+    dates: DateFormat | None = None
     """The format of this column's dates, where it differs from `read.dates`."""
-    missing: tuple[str | float, ...] = ()
+    missing: Codes = ()
     """Values that mean "not known" in this column, besides `read.missing`."""
 
     @model_validator(mode="before")
@@ -81,7 +81,7 @@ class Survey(Section):
     employment: DataFile | None = None
     """A row a spell of work: `id, start, end`, and optionally `status`."""
     couples: DataFile | None = None
-    """A row a couple, used in place of the unions' partners: `man_born, woman_born`, or a DHS couples' recode."""
+    """A row a couple, in place of the unions' partners: `man_born, woman_born`, or the DHS recode (CR)."""
     preset: Literal["dhs"] | None = None
     """`dhs` reads `women`, `men` and `couples` as DHS recodes."""
     women: DataFile | None = None
@@ -89,15 +89,15 @@ class Survey(Section):
     men: DataFile | None = None
     """The DHS men's recode (MR)."""
     interview: float | None = Field(None, ge=1800, le=2300)
-    """The date of the survey as a decimal year, for files that have no column for it."""
+    """The date of the survey, for files that have no column for it: a decimal year, or a year alone."""
     columns: dict[str, dict[str, Origin]] = Field(default_factory=dict)
     """By table, the survey's name for each of our columns: `persons: {id: ident, born: {year: q1a}}`."""
     codes: dict[str, dict[str, tuple[str | float, ...]]] = Field(default_factory=dict)
-    """The survey's codes for our labels: `sex: {m: [1], f: [2]}`. The code `other` takes all the rest."""
+    """The survey's codes for our labels: `sex: {m: [1], f: [2]}`. The code `"*"` takes all the rest."""
     read: ReadOptions = ReadOptions()
     """How to read the files where they are ambiguous."""
     leave_out_bad_rows: bool = False
-    """Go on without the respondents and couples whose rows fail a check, and count them, instead of stopping."""
+    """Instead of stopping, go on without the respondents and couples that fail a check, and count them."""
 
     @property
     def synthetic(self) -> bool:
@@ -136,6 +136,12 @@ class Survey(Section):
             for name, labels in codes.items()
         }
         _check_names(tidy, CODES)
+        for name, labels in tidy.items():
+            used = [
+                code for given in labels.values() for code in {str(code).strip().lower() for code in given}
+            ]
+            if twice := [code for code in used if used.count(code) > 1]:
+                raise ValueError(f"the code '{twice[0]}' has two meanings under {name}. Keep one")
         return tidy
 
     @model_validator(mode="after")

@@ -114,8 +114,8 @@ def read_dates(
             time[where], slack[where] = (part[codes] for part in from_parts(*parts.T))
         bad = values.notna().to_numpy() & np.isnan(time)
         message = (
-            f"'{column}' is not a date{f' of the form {form}' if form else ''}. Correct it (a year needs four "
-            "digits), set `dates` to its format, or list the value under `missing`."
+            f"'{column}' is not a date{f' of the form {form}' if form else ''}. Correct it (a year needs "
+            "four digits), set `dates` to its format, or list the value under `missing`."
         )
         dates[column] = Dates(
             pd.Series(time, values.index), pd.Series(slack, values.index), faults(values, bad, message)
@@ -186,8 +186,8 @@ def _day_order(sheet: Sheet, columns: Iterable[pd.Series]) -> str:
         return "mdy" if month_first.any() else "dmy"
     doubtful = (first != second).argmax()
     raise InputError(
-        f"{sheet.name}, row {text.index[doubtful]}: in '{text.iloc[doubtful]}' day and month could be swapped. "
-        "Set `dates` to dmy or mdy, or write dates as yyyy-mm-dd."
+        f"{sheet.name}, row {text.index[doubtful]}: in '{text.iloc[doubtful]}' day and month could be "
+        "swapped. Set `dates` to dmy or mdy, or write dates as yyyy-mm-dd."
     )
 
 

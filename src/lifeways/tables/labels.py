@@ -14,12 +14,13 @@ SEXES = {
 }
 
 _WHOLE = re.compile(r"(-?\d+)[.,]0+")
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b"))
+# Invisible marks go, and full-width letters become plain ones.
+_PLAIN = dict.fromkeys(map(ord, "\ufeff\u200b")) | {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}
 
 
 def tidy(value: Any) -> str:
     """Text without stray spaces, in which 1, 1.0 and " 1" are the same."""
-    text = " ".join(unicodedata.normalize("NFC", str(value)).translate(_INVISIBLE).split())
+    text = " ".join(unicodedata.normalize("NFC", str(value)).translate(_PLAIN).split())
     whole = _WHOLE.fullmatch(text)
     return whole[1] if whole else text
 

@@ -26,8 +26,9 @@ __all__ = ["Column", "Source", "as_labels", "header_problems", "read_table", "ro
 
 @dataclass(frozen=True)
 class Column:
-    """`id` is int64 (float if some are empty), or text if any value is no whole number. `label` is lower-case text, `number` a
-    float and `time` a decimal year. Empty cells become NaN; they and infinity are errors unless `nullable`."""
+    """`id` is int64 (float if some are empty), or text if any value is no whole number. `label` is
+    lower-case text, `number` a float and `time` a decimal year. Empty cells become NaN; they and
+    infinity are errors unless `nullable`."""
 
     kind: Literal["id", "label", "number", "time"]
     required: bool = True

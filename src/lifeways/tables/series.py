@@ -88,7 +88,7 @@ def read_series(file: Source, country: str, column: str, *, options: ReadOptions
 
 
 def _open(file: Source, what: str, country: str, names: list[str], options: ReadOptions | None) -> Sheet:
-    """The rows of one country, named by code or name, in the UN's main variant. A table of one needs no column."""
+    """One country's rows, by code or name, in the UN's main variant. With no country column, all rows."""
     sheet = open_sheet(file, what, [*_COUNTRY, *_YEAR, *_AGE, *names], options or ReadOptions())
     if sheet.find("Region, subregion, country or area *"):
         raise InputError(f"{sheet.name}: the UN's workbooks are not read. Download the same table as CSV.")
@@ -145,7 +145,7 @@ def _starts(sheet: Sheet, column: str | None, pattern: re.Pattern[str], problems
         return float(match[1]) if match.lastindex == 1 else (int(match[1]) + int(match[2]) + 1) // 2
 
     values = map_distinct(sheet.cells[column], number).astype(float)
-    message = f"'{column}' is not {'a whole year' if pattern is _YEARS else 'an age or a band of ages'}. Correct it."
+    message = f"'{column}' is not {'a whole year' if pattern is _YEARS else 'an age or a band'}. Correct it."
     problems += [fault.describe(sheet.name) for fault in faults(sheet.cells[column], values.isna(), message)]
     return values
 

@@ -1,5 +1,6 @@
 """A table as it was found: headers located and cells trimmed, but nothing interpreted."""
 
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -16,6 +17,7 @@ from lifeways.tables.options import ReadOptions
 TEXT = pd.StringDtype("pyarrow")
 HEADER_WITHIN = 100  # rows from the top
 ROWS_SHOWN = 5
+_FOOTNOTE = re.compile(r"(sources?|notes?) ?:|[#*] ", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -106,7 +108,17 @@ def assemble(
         raise InputError(f"{name}: there is no table in it. It needs a header and rows below.")
     table = pd.DataFrame(cells, copy=False)
     unused = table.isna().all(axis=1).to_numpy() | _repeats_header(table, headers)
-    return Sheet(name, table[~unused] if unused.any() else table, options, headers)
+    return Sheet(name, _without_footnotes(table[~unused] if unused.any() else table), options, headers)
+
+
+def _without_footnotes(table: pd.DataFrame) -> pd.DataFrame:
+    """Last rows that hold only a note such as "Source: ..." are not data."""
+    while len(table) and table.shape[1] > 1:
+        last = table.iloc[-1]
+        if last.iloc[1:].notna().any() or not _FOOTNOTE.match(str(last.iloc[0])):
+            break
+        table = table.iloc[:-1]
+    return table
 
 
 def _repeats_header(table: pd.DataFrame, headers: dict[str, str]) -> np.ndarray:

@@ -56,7 +56,12 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> str:
 
 def read_text(data: bytes, name: str, expected: Collection[str], options: ReadOptions) -> Sheet:
     text = decode(data, name, options.encoding).rstrip("\x1a\x00")
-    if "\x00" in text or text.lstrip()[:1] in ("<", "{") or text.startswith("%PDF"):
+    if "\x00" in text:
+        line = text.count("\n", 0, text.index("\x00")) + 1
+        raise InputError(
+            f"{name}, line {line}: there is a NUL byte, so it is damaged or no text. Save it again."
+        )
+    if text.lstrip()[:1] in ("<", "{") or text.startswith("%PDF"):
         raise InputError(
             f"{name}: this is not a table. Save it as CSV, Excel, Parquet, Stata, SPSS or R data."
         )

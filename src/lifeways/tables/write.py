@@ -107,7 +107,7 @@ def _guarded(cell: Any) -> Any:
 
 
 def read_stamp(path: str | Path) -> dict[str, Any]:
-    """The `format`, `version` and provenance of a Parquet file, or of the first in a folder. Empty if not ours."""
+    """The `format`, `version` and provenance of a Parquet file or folder. Empty if it is not ours."""
     file = min(Path(path).rglob("[!._]*.parquet"), default=path) if Path(path).is_dir() else path
     with _opening(path):
         return json.loads((pq.read_schema(file).metadata or {}).get(b"lifeways", "{}"))

@@ -1,0 +1,67 @@
+"""Bad rows, gathered so that a user learns of them all at once, or has them left out and counted.
+
+Rows of a survey carry `file`, `row` and `id` wherever they go, so that any check can name them.
+"""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lifeways.tables.labels import map_distinct
+from lifeways.tables.sheet import Fault, name_some
+
+LEFT_OUT = ["file", "reason", "rows"]
+_WITH_RESPONDENT = "another row of the same respondent is bad"
+
+
+def id_text(value: Any) -> str:
+    """An id as text, the same whether its file had text, integers or floats."""
+    return str(value).removesuffix(".0")
+
+
+class Ledger:
+    def __init__(self) -> None:
+        self._entries: list[tuple[pd.DataFrame, str, str]] = []
+        self.notes: list[str] = []
+
+    def flag(self, rows: pd.DataFrame, bad: Any, message: str, example: str = "") -> None:
+        """Record the rows where `bad` holds. `message` is a sentence of reason and then the remedy."""
+        found = rows.loc[np.asarray(bad, dtype=bool), ["file", "row", "id"]]
+        found = found.assign(id=map_distinct(found["id"], id_text))
+        self._entries += [(part, message, example) for _, part in found.groupby("file", sort=False)]
+
+    def add(self, rows: pd.DataFrame, faults: list[Fault]) -> None:
+        for fault in faults:
+            self.flag(rows, rows["row"].isin(fault.rows), fault.message, fault.example)
+
+    def problems(self) -> list[str]:
+        problems = []
+        for rows, message, example in self._entries:
+            rows = rows.drop_duplicates("row").sort_values("row")
+            ids = rows["id"].dropna().unique()
+            whose = f" ({name_some('person', ids)})" if len(ids) else ""
+            problems.append(
+                Fault(pd.Index(rows["row"]), message, example).describe(rows["file"].iloc[0], whose)
+            )
+        return problems
+
+    def leave_out(self, tables: dict[str, pd.DataFrame]) -> tuple[dict[str, pd.DataFrame], pd.DataFrame]:
+        """The tables without bad rows, and a count of each removed row under its first reason.
+
+        A respondent goes whole, since a biography with a hole in it would give exposure without events.
+        """
+        if not self._entries:
+            return tables, pd.DataFrame(columns=LEFT_OUT).astype({"rows": int})
+        removed = [rows.assign(reason=message.split(". ")[0]) for rows, message, _ in self._entries]
+        bad = pd.concat(removed)
+        places, kept = pd.MultiIndex.from_frame(bad[["file", "row"]]), {}
+        for name, table in tables.items():
+            goes = map_distinct(table["id"], id_text).isin(bad["id"].dropna())
+            goes |= pd.MultiIndex.from_frame(table[["file", "row"]]).isin(places)
+            kept[name] = table[~goes]
+            removed.append(table.loc[goes, ["file", "row"]].assign(reason=_WITH_RESPONDENT))
+        rows = pd.concat([part[["file", "row", "reason"]] for part in removed]).drop_duplicates(
+            ["file", "row"]
+        )
+        return kept, rows.groupby(["file", "reason"], sort=False).size().reset_index(name="rows")
