@@ -59,11 +59,9 @@ def run(
     Keys may be dotted. --configfile replaces config.yaml. Other flags go to Snakemake, such as
     --dry-run, or --cores N (all by default).
     """
-    from snakemake.cli import main as snakemake
+    from lifeways.study.launch import run_workflow
 
-    from lifeways.study.launch import snakemake_arguments
-
-    snakemake(snakemake_arguments(context.args, slurm=slurm))
+    run_workflow(context.args, slurm=slurm)
 
 
 def step(

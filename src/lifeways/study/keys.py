@@ -67,12 +67,13 @@ def merged(base: Any, override: Any, annotation: Any, *, over_defaults: bool = T
         value = {rest: value} if rest else value
         field = fields_of(section).get(name) if section else None
         inner = field.annotation if field else items
-        before = result.pop(name, None)  # so that later keys stay later
+        # A scenario may have one key both dotted and nested. The later wins, so it goes last.
+        before = result.pop(name, None) if inner is Any else result.get(name)
         if field and value is None and NoneType not in choices(inner):
+            if section_of(inner):  # a heading with nothing under it
+                continue
             if items_of(inner):
-                result[name] = {} if dict in map(get_origin, choices(inner)) else []
-            if items_of(inner) or section_of(inner):
-                continue  # a heading with nothing under it
+                value = {} if dict in map(get_origin, choices(inner)) else []
         if field and before is None and over_defaults and isinstance(value, Mapping):
             before = (
                 None if field.is_required() else _as_written(field.get_default(call_default_factory=True))

@@ -10,7 +10,24 @@ from lifeways.study.installation import SHIPPED
 
 # Snakemake takes no dotted keys, and reads a --configfile without our limits. Both travel under this key.
 _PACKED = "lifeways_arguments=x"
+_CHATTER: tuple[str, ...] = (
+    "Assuming unrestricted",
+    "Using shell",
+    "Rules claiming",
+    "Conda environments: ignored",
+)
+_CHATTER += ("Select jobs", "Execute ", "Finished jobid", "Touching output")
 _SET_CORES = ("-c", "--cores", "-j", "--jobs", "--profile", "--workflow-profile")
+
+
+def run_workflow(words: Sequence[str], *, slurm: bool = False) -> None:
+    """Exits with Snakemake's status."""
+    from snakemake.cli import main
+    from snakemake.logging import logger
+
+    if "--verbose" not in words:
+        logger.addFilter(lambda record: not str(record.msg).startswith(_CHATTER))
+    main(snakemake_arguments(words, slurm=slurm))
 
 
 def snakemake_arguments(words: Sequence[str], *, slurm: bool = False) -> list[str]:
@@ -19,6 +36,8 @@ def snakemake_arguments(words: Sequence[str], *, slurm: bool = False) -> list[st
     ours = ["--snakefile", str(SHIPPED / "Snakefile"), "--scheduler", "greedy"]
     if slurm:
         ours += ["--profile", str(SHIPPED / "workflow" / "profiles" / "slurm")]
+        if os.environ.get("SNAKEMAKE_PROFILE"):  # later profiles win, and the user's should
+            ours += ["--profile", os.environ["SNAKEMAKE_PROFILE"]]
     elif not any(word.startswith(_SET_CORES) for word in theirs) and "SNAKEMAKE_PROFILE" not in os.environ:
         ours += ["--cores", "all"]
     if not {"-n", "--dry-run", "--dryrun", "--verbose"} & set(theirs):

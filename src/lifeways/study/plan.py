@@ -49,8 +49,7 @@ class Plan:
         """Before the first job. A login node's memory says nothing about a cluster's."""
         if self._workflow.local_exec:
             for job in self._workflow.dag.needrun_jobs():
-                if job.rule.name.startswith(PER_REPLICATE):
-                    scenario = job.wildcards.scenario
+                if job.rule.name.startswith(PER_REPLICATE) and (scenario := job.wildcards.get("scenario")):
                     with _refusing():
                         machine.require_memory(
                             self.layout.memory_mb(scenario), f"One replicate of {scenario}"
