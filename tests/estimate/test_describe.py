@@ -67,8 +67,8 @@ def test_nelson_aalen_equals_the_sum_of_events_over_those_at_risk():
     at_risk = sample[sample["from"] == "a"].eval("enter = start - born").eval("leave = end - born")
     moves = at_risk[at_risk.to == "b"].sort_values("leave")
     risk = [at_risk.weight[(at_risk.enter < age) & (age <= at_risk.leave)].sum() for age in moves.leave]
-    np.testing.assert_allclose(curve.age[1:], moves.leave)
-    np.testing.assert_allclose(curve.hazard, np.append(0, np.cumsum(moves.weight / risk)))
+    np.testing.assert_allclose(curve.age[1:], np.unique([*moves.leave, at_risk.leave.max()]))
+    np.testing.assert_allclose(curve.hazard[: len(moves) + 1], np.append(0, np.cumsum(moves.weight / risk)))
 
 
 def test_nelson_aalen_counts_an_event_on_entry():

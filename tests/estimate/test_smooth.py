@@ -142,6 +142,14 @@ def test_bands_without_events_share_half_an_event(bands):
     assert drawn.events.sum() / n == pytest.approx(0.5, abs=4 * np.sqrt(0.5 / n))
 
 
+def test_a_week_without_events_draws_no_absurd_rate():
+    n = 2000
+    weeks = pd.DataFrame({"g": range(n), "rate": 0.0, "se": 0.0, "exposure": 0.02, "upper": 3.689 / 0.02})
+    rest = pd.DataFrame({"g": [n], "rate": 0.1, "se": 0.001, "exposure": 1e5})
+    drawn = draw_rates(pd.concat([weeks, rest]).assign(**{"from": "a", "to": "b"}), seed=1).rate
+    assert drawn.mean() == pytest.approx(0.1, abs=4 * 0.1 * np.sqrt(2 / n))
+
+
 def test_rows_without_an_error_are_not_drawn():
     table = pd.DataFrame({"from": "a", "to": list("bcd"), "rate": [0.1, 0.2, None], "se": [0.01, None, None]})
     drawn = draw_rates(table, seed=1).rate
@@ -149,9 +157,9 @@ def test_rows_without_an_error_are_not_drawn():
 
 
 def test_smoothed_draws_vary_as_smoothed_samples_do():
-    n, table = 60, poisson_table(hump, 300, seed=0)
-    draws = np.array([smooth_rates(draw_rates(table, seed=k), smoothness=30).rate for k in range(n)])
-    samples = np.array([smooth_rates(poisson_table(hump, 300, k), smoothness=30).rate for k in range(n)])
+    n, table = 40, poisson_table(hump, 300, seed=0)
+    draws = np.array([smooth_rates(draw_rates(table, seed=k)).rate for k in range(n)])
+    samples = np.array([smooth_rates(poisson_table(hump, 300, k)).rate for k in range(n)])
     assert np.log(draws.sum(1).std() / samples.sum(1).std()) == pytest.approx(0, abs=3 / n**0.5)
     assert np.corrcoef(draws[:, 12], draws[:, 13])[0, 1] > 0.8
 

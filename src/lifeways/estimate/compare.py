@@ -31,8 +31,8 @@ def compare_rates(given: Source, estimated: Source) -> pd.DataFrame:
     asked, offered = (pd.DataFrame({key: as_labels(rates[key]) for key in keys}) for rates in (table, truth))
 
     mean = np.zeros(len(table))
-    for values, rows in asked.groupby(keys, dropna=False).indices.items():
-        applies = truth[(offered.isna() | (offered == list(values))).all(axis=1)]
+    for rows in asked.groupby(keys, dropna=False).indices.values():
+        applies = truth[(offered.isna() | (offered == asked.iloc[rows[0]])).all(axis=1)]
         for part in np.array_split(rows, len(rows) // CHUNK + 1):
             mean[part] = _overlap(table.iloc[part], applies) @ applies["rate"].fillna(0).to_numpy()
     return table.assign(note_given=mean)

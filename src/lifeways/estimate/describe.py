@@ -90,8 +90,8 @@ def nelson_aalen(
 ) -> pd.DataFrame:
     """Each transition's cumulative hazard by the Nelson–Aalen estimator of lifelines, with late entry.
 
-    Returns the columns `by` and `from, to`, the clock and `hazard, lower, upper`, at the first entry and
-    at each event. The curve uses the weights; its 95% band takes the sample for a simple random one.
+    Returns the columns `by` and `from, to`, the clock and `hazard, lower, upper`, at the first entry, each
+    event and the last exit. The curve uses the weights; its 95% band takes the sample for a simple one.
     """
     from lifelines import NelsonAalenFitter
 
@@ -106,7 +106,7 @@ def nelson_aalen(
         zero, weight = entry[rows].min(), sample.weight[rows] / sample.weight[rows].mean()
         for destination in np.setdiff1d(sample.destination[rows], CENSORED):
             moved, exits = sample.destination[rows] == destination, leave[rows] - zero
-            times = np.unique(np.append(0, exits[moved]))
+            times = np.unique(np.append([0, exits.max()], exits[moved]))
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")  # about weights and the band, which the docstring covers
                 fit = NelsonAalenFitter(nelson_aalen_smoothing=False).fit(
@@ -126,6 +126,6 @@ def _named(table: pd.DataFrame, episodes: Episodes) -> pd.DataFrame:
     """Put the names of groups and states in place of their codes."""
     table = table.reset_index(drop=True)
     for column in table.columns.intersection(["from", "to", "state"]):
-        table[column] = np.append(episodes.states, None)[table[column]]  # type: ignore[arg-type]
+        table[column] = np.array([*episodes.states, None], object)[table[column]]
     groups = episodes.groups.iloc[table.pop("group")].reset_index(drop=True)
     return groups.join(table, lsuffix="_group")

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from lifeways._errors import InputError, suggest
+from lifeways.tables.labels import map_distinct, tidy
 from lifeways.tables.read import Column, Source, read_table, row_problems
 
 CLOCKS = ("age", "period", "duration")
@@ -14,6 +15,8 @@ EDGES = tuple(f"{clock}_{side}" for clock in CLOCKS for side in ("from", "to"))
 STATISTICS = ("rate", "events", "exposure", "se", "lower", "upper", "count")
 RESERVED = (*TRANSITION, *EDGES, *STATISTICS, "flag")
 SMOOTHED = "smoothed"
+OBSERVED = "note_observed"
+"""In a drawn table, the events before the draw."""
 ZERO_EVENTS_LIMIT = -np.log(0.025)
 """The upper end of the exact 95% interval for a Poisson count of 0."""
 Z = 1.959963984540054
@@ -37,6 +40,8 @@ def read_rates(source: Source, needs: Sequence[str] = ()) -> pd.DataFrame:
         raise InputError(*problems)
     if table.empty:
         raise InputError(f"{table.attrs.get('source', 'rates')}: there are no rates. Check the file.")
+    for name in group_columns(table):
+        table[name] = map_distinct(table[name], tidy)
     table["flag"] = table["flag"].astype(object).fillna("") if "flag" in table else ""
     table.attrs = {}
     return table.reset_index(drop=True)
@@ -44,7 +49,7 @@ def read_rates(source: Source, needs: Sequence[str] = ()) -> pd.DataFrame:
 
 def group_columns(rates: pd.DataFrame) -> list[str]:
     """The columns that name the groups whose rates differ."""
-    return [name for name in rates if name not in RESERVED and not str(name).startswith("note_")]
+    return [name for name in rates.columns if name not in RESERVED and not name.startswith("note_")]
 
 
 def curve_columns(rates: pd.DataFrame, clock: str | None = None) -> list[str]:
@@ -106,7 +111,7 @@ def event_weight(rates: pd.DataFrame) -> np.ndarray:
     def total(values: pd.Series) -> np.ndarray:
         return np.bincount(curve, np.where(usable, values.fillna(0), 0))
 
-    events, count = total(known["events"]), total(known["count"])
+    events, count = total(rates.get(OBSERVED, known["events"])), total(known["count"])
     empty = known["exposure"] * (known["se"] == 0)
     with np.errstate(divide="ignore", invalid="ignore"):
         from_errors = total((known["se"] * known["exposure"]) ** 2) / events

@@ -101,7 +101,7 @@ def _generators(rows: pd.DataFrame, states: pd.Index, alive: np.ndarray, steps: 
     """A matrix of rates for each step of age, with rows that sum to 0."""
     low, high = band_limits(rows, "age")
     covers = (low <= steps[:-1, None]) & (steps[:-1, None] < high)
-    origin, to = (states.get_indexer(as_labels(rows[side])) for side in ("from", "to"))
+    origin, to = (states.get_indexer(pd.Index(as_labels(rows[side]))) for side in ("from", "to"))
     leaves = ((origin[:, None] == np.arange(len(states))) | (origin[:, None] < 0)) & alive
     step, row, state = np.nonzero(covers[:, :, None] & leaves)
     cell = np.ravel_multi_index((step, state, to[row]), shape := (len(covers), len(states), len(states)))

@@ -109,7 +109,7 @@ def plot_lexis(episodes: Source, *, persons: int = 100, options: ReadOptions | N
         axes.plot(*lines[shown & (sample.destination == k), 1].T, ".", color=f"C{k}", markersize=5)
     moves = np.count_nonzero(sample.destination[shown] != CENSORED)
     axes.set_title(f"{len(chosen):,} of {len(by_birth):,} lives, with {moves:,} transitions")
-    axes.set_aspect("equal", "datalim")
+    axes.set_aspect("equal")
     axes.autoscale_view()
     _finish(axes, "Year", "Age")
     return figure
@@ -137,7 +137,9 @@ def _panels(figure: Figure, table: pd.DataFrame, each: int) -> Iterator[tuple[Se
         yield panel, rows
 
 
-def _along(rows: pd.DataFrame, clock: str, rates: list[str], times: Sequence[float] = ()) -> pd.DataFrame:
+def _along(
+    rows: pd.DataFrame, clock: str, rates: list[str], times: pd.Series | tuple[()] = ()
+) -> pd.DataFrame:
     """A row for each band of `clock`, with the columns `rates` averaged by exposure.
 
     An open band is drawn as far as `times` reach, or else as wide as the usual band.

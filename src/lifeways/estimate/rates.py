@@ -94,8 +94,8 @@ def tabulate(
     weight_unit = 2.0 ** np.round(np.log2(episodes.weight.max()))  # exact, and keeps squares in range
     cells, moves, origin_of_move, design = _sums(episodes, edges, pairs, weight_unit)
 
-    used = (cells[:, TOTAL].reshape(-1, *bands) > 0).any(0) | (moves[:, TOTAL].reshape(-1, *bands) > 0).any(0)
-    listed = [listed_bands(breaks[k], used.any(axis=tuple({0, 1, 2} - {k}))) for k in range(3)]
+    used = sum(sums[:, TOTAL].reshape(-1, *bands).sum(0) for sums in (cells, moves))
+    listed = [listed_bands(breaks[k], np.sum(used, axis=tuple({0, 1, 2} - {k})) > 0) for k in range(3)]
     grid = np.meshgrid(np.arange(len(pairs)), np.arange(len(episodes.groups)), *listed, indexing="ij")
     pair, group, *band = (axis.ravel() for axis in grid)
     move, cell, size = group * len(pairs) + pair, np.ravel_multi_index(band, bands), np.prod(bands)
@@ -126,12 +126,12 @@ def _sums(
     episodes: Episodes, edges: list[np.ndarray], pairs: pd.DataFrame, weight_unit: float
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, bool]:
     """Run `tally`, with an origin and a move for each group."""
+    states = pd.Index(episodes.states)
     leaves, origins = pd.factorize(pairs["from"])
     per_group = len(origins) + 1  # the last takes the states that no listed transition leaves
-    origin = episodes.group * per_group + (origins.get_indexer(episodes.states) % per_group)[episodes.origin]
+    origin = episodes.group * per_group + (origins.get_indexer(states) % per_group)[episodes.origin]
     origin_of_move = (np.arange(len(episodes.groups))[:, None] * per_group + leaves).ravel()
 
-    states = pd.Index(episodes.states)
     seen, kinds = pd.factorize(episodes.origin * (len(states) + 1) + episodes.destination + 1)
     left, entered = np.divmod(kinds, len(states) + 1)
     names = pd.MultiIndex.from_arrays([states[left], states[entered - 1]])
@@ -143,9 +143,13 @@ def _sums(
         row[: len(edge)] = edge
     order, closes, factors = survey_design(episodes)
     clock_zero = np.column_stack([episodes.born, np.zeros(len(move)), episodes.since])
-    columns = (clock_zero, episodes.start, episodes.end, episodes.weight / weight_unit, origin, move)
     cells, moves = tally(
-        *(column[order] for column in columns),
+        clock_zero[order],
+        episodes.start[order],
+        episodes.end[order],
+        episodes.weight[order] / weight_unit,
+        origin[order],
+        move[order],
         origin_of_move,
         len(episodes.groups) * per_group,
         padded,

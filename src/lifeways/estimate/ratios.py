@@ -73,7 +73,7 @@ def _effects(cells: pd.DataFrame, values: pd.DataFrame) -> pd.DataFrame:
     listed = [(name, value) for name in values for value in values[name].unique()]
     members = np.column_stack([values[name] == value for name, value in listed])
     effects = pd.DataFrame(listed, columns=["covariate", "value"])
-    estimated = members[used].any(0)
+    estimated = members[used].sum(0) > 0
     free = estimated & effects["covariate"].where(estimated).duplicated().to_numpy()
     ratio = np.where(estimated, 1.0, np.where(members[exposed].any(0) & used.any(), 0.0, np.nan))
     spread = np.where(estimated, 0.0, np.nan)

@@ -10,6 +10,7 @@ import pandas as pd
 from lifeways._errors import InputError, suggest
 from lifeways.estimate.layout import (
     CLOCKS,
+    OBSERVED,
     ZERO_EVENTS_LIMIT,
     as_names,
     band_limits,
@@ -78,13 +79,16 @@ def smooth_rates(
     factors = covariate_columns(table, covariates, clock) + ([["from", "to"]] if pooled else [])
     apart = [name for name in curve_columns(table, clock) if not any(name in f for f in factors)]
     levels = np.column_stack([middle, *(numbered(table, factor) for factor in factors)])
-    events, exposure = table[["events", "exposure"]].fillna(0).to_numpy().T / event_weight(table)
+    counts = table[["events", OBSERVED if OBSERVED in table else "events", "exposure"]]
+    events, observed, exposure = counts.fillna(0).to_numpy(float).T / event_weight(table)
 
     fitted = np.full((len(table), 4), np.nan)
     for _, curve in pd.Series(np.flatnonzero(closed)).groupby(numbered(table, apart)[closed]):
         rows = curve.to_numpy()
         if exposure[rows].sum() > 0:
-            fitted[rows] = _smooth_curve(levels[rows], events[rows], exposure[rows], smoothness)
+            fitted[rows] = _smooth_curve(
+                levels[rows], events[rows], observed[rows], exposure[rows], smoothness
+            )
     return with_fitted(table, fitted)
 
 
@@ -104,7 +108,11 @@ def covariate_columns(table: pd.DataFrame, covariates: Sequence[str], clock: str
 
 
 def _smooth_curve(
-    levels: np.ndarray, events: np.ndarray, exposure: np.ndarray, smoothness: float | None
+    levels: np.ndarray,
+    events: np.ndarray,
+    observed: np.ndarray,
+    exposure: np.ndarray,
+    smoothness: float | None,
 ) -> np.ndarray:
     """Rate, error and interval for rows whose `levels` are the midpoint and a code for each covariate."""
     seen = exposure > 0
@@ -117,19 +125,23 @@ def _smooth_curve(
     bends = np.diff(identity[:knots], 2, axis=0)
     weak = np.vstack([np.diff(identity[:knots], axis=0) * knots**0.5 / RISE_SD, identity[knots:] / EFFECT_SD])
 
-    # An event on the edge of a band that nobody lived in still belongs to the curve's total.
-    shares = events[seen] if events[seen].any() else exposure[seen]
-    counted = events.sum() * shares / shares.sum()
-    start = identity[:knots].sum(0) * np.log(events.sum() / exposure.sum())
-    best = None
-    for penalty in SMOOTHNESS if smoothness is None else [smoothness]:
-        fit = _fit(design[seen], counted, exposure[seen], np.vstack([bends * penalty**0.5, weak]), start)
-        start = fit.coefficients
-        if best is None or fit.evidence > best.evidence:
-            best = fit
-        if not len(bends) or fit.evidence < best.evidence - 3:
-            break
-    assert best is not None
+    level = identity[:knots].sum(0) * np.log(events.sum() / exposure.sum())
+
+    def fit(counts: np.ndarray, penalty: float, start: np.ndarray) -> Fit:
+        # An event on the edge of a band that nobody lived in still belongs to the curve's total.
+        shares = counts[seen] if counts[seen].any() else exposure[seen]
+        penalties = np.vstack([bends * penalty**0.5, weak])
+        return _fit(design[seen], counts.sum() * shares / shares.sum(), exposure[seen], penalties, start)
+
+    # A draw adds noise to noise, which would pass for detail, so the observed events choose the smoothness.
+    if smoothness is None and len(bends) and observed.sum() > 1e-6:
+        tried = [fit(observed, SMOOTHNESS[0], level)]
+        for penalty in SMOOTHNESS[1:]:
+            tried.append(fit(observed, penalty, tried[-1].coefficients))
+            if tried[-1].evidence < max(one.evidence for one in tried) - 3:
+                break
+        smoothness = SMOOTHNESS[np.argmax([one.evidence for one in tried])]
+    best = fit(events, smoothness or SMOOTHNESS[0], level)
     spread = np.sqrt(((design @ best.covariance) * design).sum(1))
     return with_interval(np.exp(design @ best.coefficients), spread)
 
