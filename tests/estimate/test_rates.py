@@ -101,6 +101,11 @@ def test_a_misspelt_weight_is_not_ignored(sample):
         estimate_rates(sample.rename(columns={"weight": "weights"}))
 
 
+def test_a_stray_full_stop_makes_no_new_state():
+    with pytest.raises(InputError, match=r"row 3: the state 'a\.' looks like 'a'"):
+        estimate_rates(episodes((1, 1950, 1970, 1974, "a", "b"), (2, 1950, 1970, 1972, "a.", "b")))
+
+
 def test_biographs_layout_is_read_as_it_is():
     wide = pd.DataFrame(
         {"ID": [1], "born": 600, "start": 600, "end": 960, "path": "HAH", "Tr1": 840, "Tr2": 900}

@@ -92,6 +92,12 @@ def read_episodes(source: Source, by: Sequence[str] = (), options: ReadOptions |
 
     person, ids = _codes(table["id"])
     moves, states = _codes(pd.concat([table["from"], table["to"]], ignore_index=True))
+    for state in states:
+        if state != (bare := state.rstrip(".,;")) and bare in states:
+            named = (table[["from", "to"]] == state).any(axis=1).to_numpy()
+            problems += row_problems(
+                table, named, f"the state '{state}' looks like '{bare}'. Spell it one way."
+            )
     origin, destination = moves[: len(table)], moves[len(table) :]
     order = _life_order(person, table["start"].to_numpy(), table["end"].to_numpy(), origin, destination)
     group, groups = _groups(table, by)
