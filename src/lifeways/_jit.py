@@ -14,7 +14,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import event
+from numba.core import event, types
 
 F = TypeVar("F", bound=Callable[..., Any])
 COMPILED = not numba.config.DISABLE_JIT  # type: ignore[attr-defined]
@@ -30,7 +30,20 @@ def kernel(function: F) -> F:
     Leaving out reference counts and the Python wrapper makes it quicker to compile and to call.
     """
     options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(F, numba.njit(error_model="numpy", **options)(function))  # type: ignore[call-overload]
+    dispatcher = numba.njit(error_model="numpy", **options)(function)  # type: ignore[call-overload]
+    if COMPILED:
+        template = dispatcher.get_call_template
+        dispatcher.get_call_template = lambda positional, named: template(
+            tuple(map(_widened, positional)), {name: _widened(kind) for name, kind in named.items()}
+        )
+    return cast(F, dispatcher)
+
+
+def _widened(kind: Any) -> Any:
+    """numba would compile a kernel anew for each constant and integer width that it is called with."""
+    kind = types.unliteral(kind)
+    is_whole = isinstance(kind, types.IntEnumMember | types.Integer | types.Boolean) and kind != types.uint64
+    return types.int64 if is_whole else kind
 
 
 def entry(function: F) -> F:
@@ -43,6 +56,12 @@ def entry(function: F) -> F:
         return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
     finally:
         config.CACHE_DIR = theirs
+
+
+def compile_for(function: Any, *arguments: Any) -> None:
+    """Load or compile an entry without running it, so that timings leave that out."""
+    if COMPILED:
+        function.compile(tuple(map(numba.typeof, arguments)))
 
 
 @cache

@@ -15,7 +15,7 @@ from numba.extending import NativeValue, infer_getattr, models, register_model, 
 
 from lifeways._jit import COMPILED
 
-_WORDS = 4  # each field has room for an address and three extents
+_WORDS = 6  # each field has room for an address and five extents
 
 
 class Struct:
@@ -25,7 +25,7 @@ class Struct:
         if not COMPILED:
             for name, value in fields.items():
                 has_records = isinstance(value, np.ndarray) and value.dtype.names
-                vars(self)[name] = value.view(np.recarray) if has_records else value
+                vars(self)[name] = value.view((np.record, value.dtype)) if has_records else value
             return
         words = np.zeros((len(fields), _WORDS), np.int64)
         numbers = {}

@@ -10,7 +10,7 @@ import pandas as pd
 from lifeways._errors import InputError, Problems
 from lifeways.lifecourse.inputs import read_rates
 from lifeways.lifecourse.simulate import simulate_lifecourses
-from lifeways.lifecourse.space import folded
+from lifeways.tables.labels import fold
 from lifeways.tables.read import Column, Source, as_labels, read_table, row_problems
 
 _ROUNDS = 30
@@ -33,7 +33,10 @@ def align_rates(
     of `simulate_lifecourses`. Returns the new rates, and the totals with the `factor` and the simulated
     counts `before` and `after`. It stops within 0.1% or half an event, or else at the best of 30 rounds.
     """
-    table, goals = read_rates(rates), _read_totals(totals, simulation["start"], simulation["end"])
+    table, goals = (
+        read_rates(rates, simulation.get("options")),
+        _read_totals(totals, simulation["start"], simulation["end"]),
+    )
     transition = {"variable": variable, "from": origin, "to": to}
     if not _among(table, transition).any():
         raise InputError(f"{table.attrs['source']}: no row has the transition {transition}. Check its names.")
@@ -81,7 +84,7 @@ def _among(table: pd.DataFrame, transition: Mapping[str, str | None]) -> np.ndar
     chosen = np.ones(len(table), bool)
     for column, label in transition.items():
         if label is not None:
-            chosen &= (as_labels(table[column]) == folded(label)).to_numpy(bool)
+            chosen &= (as_labels(table[column]) == fold(label)).to_numpy(bool)
     return chosen
 
 

@@ -9,7 +9,8 @@ import pandas as pd
 from lifeways._errors import Problems, suggest
 from lifeways.lifecourse.hazards import CLOCKS, MOST_CELLS, Rows, bands_of, build_grid
 from lifeways.lifecourse.inputs import conditions_of
-from lifeways.lifecourse.space import ANY, StateSpace, distinct, folded
+from lifeways.lifecourse.space import ANY, StateSpace, distinct
+from lifeways.tables.labels import fold
 from lifeways.tables.read import as_labels, row_problems
 
 DEATH = ("dead", "death", "died", "deceased")
@@ -61,12 +62,12 @@ def lone_states(
     made = merged(labels_in(table[["variable", *table.filter(["to", "value"])]]) for table in tables)
     problems = []
     for variable in asked:
-        held = set(map(folded, distinct(population[variable])))
-        entered, left = set(map(folded, made.get(variable, ()))), set(map(folded, asked[variable]))
+        held = set(map(fold, distinct(population[variable])))
+        entered, left = set(map(fold, made.get(variable, ()))), set(map(fold, asked[variable]))
         own = rates["variable"] == variable
         leaves_any = not own.any() or rates["from"][own].isna().any()
         unreached = left - held - entered
-        unleft = (held ^ entered) - left - set(map(folded, absorbing))
+        unleft = (held ^ entered) - left - set(map(fold, absorbing))
         for state in sorted(unreached | unleft):
             named = pd.Series(False, rates.index)
             for column in rates.filter(["from", "to", variable]):
@@ -74,7 +75,7 @@ def lone_states(
             twin = next((other for other in sorted(held | entered | left) if _is_typo(state, other)), None)
             text = f"the state '{state}' of '{variable}' appears nowhere else"
             if twin:
-                text += f". Did you mean '{twin}'? If it is meant, give it a row in and a row out, even of rate 0."
+                text += f". Did you mean '{twin}'? If not, give it a row in and a row out, even of rate 0."
             elif state in unreached:
                 text += ": no one starts in it or enters it, so these rates are never used."
             elif leaves_any:
@@ -139,10 +140,10 @@ def life_table_gaps(
             if missing.any():
                 in_year, at_age = np.nonzero(missing)
                 problems.append(
-                    f"{source}: the life table{f' for {whom}' if whom else ''} has no death rate somewhere at "
-                    f"ages {age[at_age.min()]:g} to {age[at_age.max() + 1]:g} in the years {year[in_year.min()]:g} "
-                    f"to {year[in_year.max() + 1]:g}, which are simulated. Add rows, leave the last age_to or "
-                    "period_to empty, or set a maximum age."
+                    f"{source}: the life table{f' for {whom}' if whom else ''} lacks death rates within the "
+                    f"ages {age[at_age.min()]:g} to {age[at_age.max() + 1]:g} and the years "
+                    f"{year[in_year.min()]:g} to {year[in_year.max() + 1]:g}, which are simulated. Add rows, "
+                    "leave the last age_to or period_to empty, or set a maximum age."
                 )
     return problems[:5]
 

@@ -31,7 +31,7 @@ def make_rules(
     fertile: np.ndarray | None = None,
     newborns: pd.DataFrame | None = None,
 ) -> Rules:
-    """`newborns` has `variable`, `value`, `probability` and conditions on the mother. The rest is inherited."""
+    """`newborns` has `variable, value, probability` and conditions on the mother; the rest is inherited."""
     ends_life = space.flags(absorbing)
     table = pd.DataFrame(columns=["variable", "value", "probability"]) if newborns is None else newborns
     variables = pd.Index(space.variables).get_indexer(table["variable"])
@@ -61,7 +61,7 @@ def keys_of(ids: np.ndarray, seed: int) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Generator:
-    """Life courses for a population with `id`, `born`, the state, and maybe `enters` and `<variable>_since`."""
+    """Life courses for a population of `id, born`, the state, and maybe `enters` and `<variable>_since`."""
 
     space: StateSpace
     rates: Rates

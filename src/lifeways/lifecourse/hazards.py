@@ -144,6 +144,18 @@ def compile_rates(table: pd.DataFrame, space: StateSpace, forced: pd.DataFrame |
     )
 
 
+_RECENT: list[tuple[pd.DataFrame, StateSpace, Rates]] = []
+
+
+def compiled_once(table: pd.DataFrame, space: StateSpace) -> Rates:
+    """`compile_rates` for a table that many replicates share."""
+    for known, its_space, rates in _RECENT:
+        if its_space == space and known.equals(table):
+            return rates
+    _RECENT[:] = [(table.copy(), space, compile_rates(table, space)), *_RECENT[:2]]
+    return _RECENT[0][2]
+
+
 def _forced(table: pd.DataFrame, to: np.ndarray, rows: np.ndarray) -> np.ndarray:
     forced = np.zeros(len(rows), FORCED)
     if len(rows):

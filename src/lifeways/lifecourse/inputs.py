@@ -7,7 +7,8 @@ import pandas as pd
 
 from lifeways._errors import InputError, Problems
 from lifeways.lifecourse.hazards import CLOCKS
-from lifeways.lifecourse.space import distinct, folded
+from lifeways.lifecourse.space import distinct
+from lifeways.tables.labels import fold, header_key, map_distinct
 from lifeways.tables.options import ReadOptions
 from lifeways.tables.read import Column, Source, as_labels, read_table, row_problems
 
@@ -34,9 +35,8 @@ def conditions_of(table: pd.DataFrame) -> list[str]:
 def _read(
     source: Source, columns: Mapping[str, Column], what: str, options: ReadOptions | None
 ) -> pd.DataFrame:
-    table = read_table(source, columns, what=what, options=options)
-    table.columns = pd.Index([folded(name) for name in table])
-    table["variable"] = as_labels(table["variable"]) if "variable" in table else "state"
+    table = read_table(source, columns, what=what, options=options, keep_case=True)
+    table["variable"] = map_distinct(table["variable"], header_key) if "variable" in table else "state"
     return table
 
 
@@ -100,7 +100,6 @@ def _read_one(
     columns |= dict.fromkeys(("born", "birthdate"), Column("time", required=False))
     columns |= dict.fromkeys(clocks, Column("time", required=False, nullable=True))
     table = read_table(source, columns, what="population", options=options)
-    table.columns = pd.Index([folded(name) for name in table])
     name = table.attrs["source"]
 
     joint = next((column for column in ("initstate", "immigrinitstate") if column in table), None)
@@ -134,12 +133,12 @@ def _name_parts(
 ) -> list[str]:
     """Which variable each part of a state such as f/ES/0 is: as told, or by the values that it takes."""
     if order is not None:
-        names = [folded(name) for name in order]
+        names = [header_key(name) for name in order]
     else:
         names = []
         for place in states:
-            values = set(map(folded, distinct(states[place])))
-            names += [variable for variable, known in labels.items() if values & set(map(folded, known))]
+            values = set(map(fold, distinct(states[place])))
+            names += [variable for variable, known in labels.items() if values & set(map(fold, known))]
     if len(set(names)) != len(names) or len(names) != states.shape[1]:
         raise InputError(
             f"{source}: the states have {states.shape[1]} parts, and it is not clear which variable each is. "

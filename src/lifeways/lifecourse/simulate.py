@@ -12,7 +12,8 @@ from lifeways.lifecourse import checks, inputs
 from lifeways.lifecourse.generate import Generator, make_rules
 from lifeways.lifecourse.hazards import compile_rates
 from lifeways.lifecourse.layouts import LifeCourses
-from lifeways.lifecourse.space import StateSpace, distinct, folded
+from lifeways.lifecourse.space import StateSpace, distinct
+from lifeways.tables.labels import fold, header_key
 from lifeways.tables.options import ReadOptions
 from lifeways.tables.read import Source, row_problems
 
@@ -30,7 +31,7 @@ def simulate_lifecourses(
     newborns: Source | None = None,
     forced: Source | None = None,
     state_variables: Sequence[str] | None = None,
-    dates: str | None = None,
+    options: ReadOptions | None = None,
     threads: int = 1,
 ) -> LifeCourses:
     """Simulate everyone's life from `start` up to, not including, `end` (decimal years).
@@ -45,7 +46,7 @@ def simulate_lifecourses(
     - `births`: the variable whose transitions create a child, or `variable=value,…` for some of them.
     - `newborns`: `variable, value, probability` and conditions on the mother; the value may be `inherit`.
     - `forced`: `variable, from, to, age`, conditions, and a `month` whose first day is waited for.
-    - `dates`: the population's date format, where it cannot be detected.
+    - `options`: how to read the files, where they cannot say so themselves.
 
     A life depends only on the seed, the person's id and row, and the rates. Raises InputError.
     """
@@ -61,7 +62,7 @@ def simulate_lifecourses(
         newborns=newborns,
         forced=forced,
         state_variables=state_variables,
-        options=ReadOptions(dates=dates),
+        options=options,
         threads=threads,
     )
     return LifeCourses(*generator.tables(threads))
@@ -102,9 +103,7 @@ def prepare(
         raise InputError(*problems, *error.problems) from None
     space = StateSpace.gather({name: distinct(people[name]) + values for name, values in labels.items()})
     absorbing = [absorbing] if isinstance(absorbing, str) else absorbing
-    problems += checks.unknown_absorbing(
-        space, [state for state in absorbing or () if folded(state) != "dead"]
-    )
+    problems += checks.unknown_absorbing(space, [state for state in absorbing or () if fold(state) != "dead"])
     absorbing = ("dead",) if absorbing is None else absorbing
     problems += checks.lone_states(table, others, people, absorbing)
     enters = np.fmax(np.maximum(people["born"], start), people.get("enters", np.nan))
@@ -157,7 +156,7 @@ def _check_arguments(
 
 def _fertile(space: StateSpace, births: str) -> np.ndarray:
     name, _, listed = births.partition("=")
-    variable = folded(name)
+    variable = header_key(name)
     if variable not in space.values:
         raise InputError(f"births: '{name}' is no state variable. {suggest(name, space.variables)}")
     values = listed.split(",") if listed else space.values[variable]

@@ -7,15 +7,10 @@ import numpy as np
 import pandas as pd
 
 from lifeways._errors import InputError
-from lifeways.tables.read import as_labels
+from lifeways.tables.labels import fold, tidy
 
 ANY = -1  # the code of an empty cell
 MOST_VALUES = 30_000  # codes are 16-bit
-
-
-def folded(label: object) -> str:
-    """The form in which labels are compared, whatever their case or spacing."""
-    return str(as_labels(pd.Series([label], dtype=object)).iloc[0])
 
 
 def distinct(column: pd.Series) -> list[str]:
@@ -33,9 +28,8 @@ class StateSpace:
         """The space of all labels seen, in an order that does not depend on the order of rows."""
         values = {}
         for variable in sorted(seen):
-            labels = pd.Series(list(seen[variable]), dtype=object)
-            spelling = labels.groupby(as_labels(labels)).first()
-            values[variable] = tuple(spelling)
+            spelling = {fold(label): tidy(label) for label in reversed(list(seen[variable]))}
+            values[variable] = tuple(spelling[label] for label in sorted(spelling))
         count = sum(map(len, values.values()))
         if count > MOST_VALUES:
             largest = max(values, key=lambda variable: len(values[variable]))
@@ -51,10 +45,10 @@ class StateSpace:
 
     def encode(self, variable: str, labels: pd.Series) -> np.ndarray:
         """Codes of labels; ANY where a label is empty or unknown."""
-        codes, names = pd.factorize(labels)
-        known = pd.Index(as_labels(pd.Series(self.values[variable], dtype=object)))
-        recode = known.get_indexer(as_labels(pd.Series(np.asarray(names, dtype=object))))
-        return np.append(recode, ANY).astype(np.int16)[codes]
+        is_coded = isinstance(labels.dtype, pd.CategoricalDtype)
+        codes, names = (labels.array.codes, labels.array.categories) if is_coded else pd.factorize(labels)
+        known = {fold(value): code for code, value in enumerate(self.values[variable])}
+        return np.array([*(known.get(fold(name), ANY) for name in names), ANY], np.int16)[codes]
 
     def encode_all(self, table: pd.DataFrame) -> np.ndarray:
         """A row of codes for each row of `table`; ANY for variables that it has no column for."""
@@ -69,9 +63,9 @@ class StateSpace:
 
     def flags(self, labels: Iterable[str], variable: str | None = None) -> np.ndarray:
         """Whether each value of each variable (or of one) is among `labels`."""
-        wanted = {folded(label) for label in labels}
+        wanted = {fold(label) for label in labels}
         flags = np.zeros((len(self.values), max(map(len, self.values.values()))), np.bool_)
         for place, (name, values) in enumerate(self.values.items()):
             if variable in (None, name):
-                flags[place, : len(values)] = as_labels(pd.Series(values, dtype=object)).isin(wanted)
+                flags[place, : len(values)] = [fold(value) in wanted for value in values]
         return flags

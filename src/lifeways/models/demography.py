@@ -1,5 +1,7 @@
 """Death rates and populations from national tables, for any model."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 
@@ -26,7 +28,7 @@ def by_year(table: pd.DataFrame, column: str, years: np.ndarray, keys: list[str]
 def band_ends(starts: pd.Series) -> pd.Series:
     """Where each band ends, given where it starts; empty for the last."""
     edges = np.unique(starts)
-    return starts.map(dict(zip(edges[:-1], edges[1:], strict=True))).astype(float)
+    return starts.map(dict(pairwise(edges))).astype(float)
 
 
 def mortality_rates(life_table: pd.DataFrame, start: int, end: int) -> pd.DataFrame:

@@ -1,0 +1,111 @@
+"""Running the world month by month."""
+
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from lifeways._errors import InputError
+from lifeways._jit import compile_for
+from lifeways.models.interface import Output, Progress, Tables
+from lifeways.models.linked import results
+from lifeways.models.linked.beliefs import begin_year
+from lifeways.models.linked.events import handle_events, open_month
+from lifeways.models.linked.initialise import populate
+from lifeways.models.linked.payday import close_month
+from lifeways.models.linked.record import take_census
+from lifeways.models.linked.stage_one import read_courses
+from lifeways.models.linked.state import HOME, PLACE, World
+from lifeways.models.linked.world import EVENTS_A_CALL, build_world
+
+Watcher = Callable[[World], None]
+_MOST_SLACK = 64
+
+
+class Stopwatch(Counter[str]):
+    """Seconds spent in each phase."""
+
+    @contextmanager
+    def phase(self, name: str) -> Iterator[None]:
+        began = time.perf_counter()
+        yield
+        self[name] += time.perf_counter() - began  # type: ignore[assignment]
+
+
+def run(
+    config: Any, given: Tables, seed: int, output: Output, progress: Progress, watcher: Watcher | None = None
+) -> Stopwatch:
+    """One replicate. A `watcher` sees the world after every event, which is how tests check it."""
+    courses = read_courses(config, given["persons"], given["transitions"], seed)
+    slack = 1
+    while True:
+        watch = Stopwatch()
+        world = build_world(config, given, courses, slack)
+        try:
+            _run(world, courses.founders, output, progress, watcher, watch)
+            break
+        except MemoryError:
+            if slack >= _MOST_SLACK:
+                raise InputError(
+                    "The population or its network outgrew the memory. Lower persons or end, or raise "
+                    "network.cells_a_person."
+                ) from None
+        del world
+        slack *= 2
+        output.restart()
+    at_home = int((courses.founders["state"][:, PLACE] == HOME).sum())
+    scale = given["pyramid"]["persons"].sum() / max(at_home, 1)
+    results.write_summaries(world, output, seed=seed, seconds=sum(watch.values()), scale=scale)
+    if config.histories:
+        results.write_persons(world, output, courses.ids)
+    if config.migration.write_links:
+        results.write_links(world, output)
+    return watch
+
+
+def _run(
+    world: World,
+    founders: np.ndarray,
+    output: Output,
+    progress: Progress,
+    watcher: Watcher | None,
+    watch: Stopwatch,
+) -> None:
+    pools = np.zeros((2, 4 * len(founders)), np.int32)
+    compile_for(populate, world, founders, pools)
+    compile_for(handle_events, world, 1)
+    for step in (begin_year, take_census, open_month, close_month):
+        compile_for(step, world)
+
+    def after_step() -> None:
+        if watcher:
+            watcher(world)
+        if max(world.logged, world.intentions_logged) >= EVENTS_A_CALL:
+            results.empty_logs(world, output)
+
+    with watch.phase("initialisation"):
+        populate(world, founders, pools)
+    del pools
+    after_step()
+    months = 12 * len(world.years)
+    for month in range(months):
+        with watch.phase("census and beliefs"):
+            if month % 12 == 0 and month:
+                begin_year(world)
+            if month % 12 == 6:
+                take_census(world)
+        with watch.phase("queue"):
+            open_month(world)
+        while world.queue.size:
+            with watch.phase("events"):
+                handle_events(world, 1 if watcher else EVENTS_A_CALL)
+            after_step()
+        with watch.phase("accounts and poverty"):
+            close_month(world)
+        after_step()
+        progress((month + 1) / months)
+    if world.settings.histories:
+        results.empty_logs(world, output)

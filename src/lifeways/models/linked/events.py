@@ -1,0 +1,59 @@
+"""The table of events and their handlers."""
+
+from lifeways._jit import entry
+from lifeways.lifecourse.sampler import NEVER
+from lifeways.models.linked.ageing import change_employment, grow_older
+from lifeways.models.linked.agenda import next_birthday, pop, push, reschedule
+from lifeways.models.linked.birth import give_birth
+from lifeways.models.linked.death import die
+from lifeways.models.linked.decision import decide
+from lifeways.models.linked.marriage import divorce, enter_market, give_up, wedding_day
+from lifeways.models.linked.migration import attempt
+from lifeways.models.linked.orphans import care_for_children
+from lifeways.models.linked.state import CHILDREN, EMPLOYMENT, LIFE, MARITAL, MARRIED, NOBODY, OUTSIDE, World
+
+
+@entry
+def open_month(world: World) -> None:
+    """Queue everyone whose next event falls in this month."""
+    world.month_end = world.start + (world.month + 1) / 12
+    agenda, month_end = world.agenda, world.month_end
+    world.queue.size = 0
+    for who in range(world.people_used):
+        if agenda[who] < month_end:
+            push(world.queue, agenda[who], who)
+
+
+@entry
+def handle_events(world: World, most: int) -> None:
+    """Handle this month's events in order of time, up to `most` of them."""
+    while most > 0 and world.queue.size > 0:
+        now, who = world.queue.entries[0].time, int(world.queue.entries[0].person)
+        pop(world.queue)
+        if world.agenda[who] != now:
+            continue
+        world.now, world.agenda[who], person = now, NEVER, world.people[who]
+        most -= 1
+
+        if person.due[LIFE] == now:
+            die(world, who)
+        elif next_birthday(world, who) == now:
+            grow_older(world, who)
+        elif person.market_due == now and person.market == OUTSIDE:
+            enter_market(world, who)
+        elif person.due[MARITAL] == now and person.to[MARITAL] == MARRIED:
+            wedding_day(world, who)
+        elif person.market_due == now:
+            give_up(world, who)
+        elif person.due[MARITAL] == now:
+            divorce(world, who)
+        elif person.due[CHILDREN] == now:
+            give_birth(world, who)
+        elif person.due[EMPLOYMENT] == now:
+            change_employment(world, who)
+        elif decide(world, who):
+            attempt(world, who)
+
+        care_for_children(world)
+        if person.household != NOBODY:
+            reschedule(world, who)

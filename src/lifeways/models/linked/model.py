@@ -1,0 +1,113 @@
+"""The linked model's steps, as `models.interface` asks for them."""
+
+from typing import Any
+
+import pandas as pd
+
+from lifeways._errors import Problems
+from lifeways.estimate.matching import GAP_TERMS
+from lifeways.lifecourse.generate import Generator
+from lifeways.lifecourse.hazards import compiled_once
+from lifeways.models.interface import InMemory, Output, Progress, Tables
+from lifeways.models.linked import engine
+from lifeways.models.linked.config import Config
+from lifeways.models.linked.founders import draw_founders
+from lifeways.models.linked.national import read_national
+from lifeways.models.linked.pilot import poverty_profile
+from lifeways.models.linked.rate_table import death_rates, family_rates
+from lifeways.models.linked.schedules import SPACE
+from lifeways.models.linked.sections import Decision, Migration
+from lifeways.models.linked.stage_one import life_rules
+
+_LABELS = ["variable", "from", "to", "sex", "place", "marital", "poor"]
+
+
+def check(config: Config) -> None:
+    problems = Problems()
+    for read in (estimate, read_national):
+        with problems.collecting():
+            read(config)
+    problems.raise_any()
+
+
+def warm_up() -> None:
+    """Run a tiny made-up study, which compiles every kernel."""
+    config = Config(persons=50, start=2000, end=2000)
+    bands = {"age_from": [0.0], "period_from": [2000], "sex": ["f"]}
+    deaths = pd.DataFrame(
+        {"variable": "life", "from": "alive", "to": "dead", "rate": 0.01, "place": "home", **bands}
+    )
+    terms = ["intercept", "man_age", *GAP_TERMS]
+    given = {
+        "rates": deaths,
+        "past_rates": deaths.iloc[:0],
+        "life_tables": deaths,
+        "pyramid": pd.DataFrame({"sex": ["f", "m"], "age": 30, "persons": 1.0}),
+        "national_economy": pd.DataFrame(
+            {"place": ["home", "host"], "consumption": 1, "income": 1, "gini": 30}
+        ),
+        "matching": pd.DataFrame(
+            [(at, term, 0.0) for at in ("initial", "run") for term in terms],
+            columns=["market", "term", "coefficient"],
+        ),
+    }
+    simulate(config, given | lifecourses(config, given, 0), 0, InMemory(), lambda _: None)
+
+
+def estimate(config: Config) -> Tables:
+    from lifeways.models.linked import survey_rates  # the survey's readers are slow to import
+
+    return survey_rates.estimate(config)
+
+
+def align(config: Config, given: Tables) -> Tables:
+    tables = read_national(config)
+    tables |= family_rates(config, given | tables, given["smoothed_rates"])
+    pilot = _pilot(config, given | tables) if config.economy.pilot_persons else None
+    tables["poverty_profile"] = poverty_profile(config, tables["life_tables"], pilot)
+    tables["rates"] = _all_rates(config, tables.pop("family_rates"), tables)
+    return tables
+
+
+def lifecourses(config: Config, given: Tables, seed: int) -> Tables:
+    tables: Tables = {}
+    if config.uncertainty.survey:
+        drawn = family_rates(config, given, _drawn_schedules(config, given, seed))
+        tables["drawn_rates"] = _all_rates(config, drawn["family_rates"], given)
+        given = given | {"rates": tables["drawn_rates"], "past_rates": drawn["past_rates"]}
+    founders, rates = draw_founders(config, given, seed), compiled_once(given["rates"], SPACE)
+    persons, transitions = Generator(SPACE, rates, life_rules(config), founders, config.start, seed).tables()
+    return tables | {"persons": persons, "transitions": transitions}
+
+
+def simulate(config: Config, given: Tables, seed: int, output: Output, progress: Progress) -> None:
+    engine.run(config, given, seed, output, progress)
+
+
+def _all_rates(config: Config, family: pd.DataFrame, given: Tables) -> pd.DataFrame:
+    deaths = death_rates(config, given["life_tables"], given["poverty_profile"])
+    rates = pd.concat([family, deaths], ignore_index=True)
+    return rates.astype(dict.fromkeys(_LABELS, "category"))
+
+
+def _drawn_schedules(config: Config, given: Tables, seed: int) -> pd.DataFrame:
+    from lifeways.models.linked.survey_rates import smooth
+
+    borrowed = given["smoothed_rates"].query("note_source == 'table'")
+    observed = given["survey_rates"][~given["survey_rates"]["note_process"].isin(borrowed["note_process"])]
+    return pd.concat([smooth(observed, config, seed), borrowed.dropna(axis=1, how="all")], ignore_index=True)
+
+
+def _pilot(config: Config, given: Tables) -> pd.DataFrame:
+    """The tallies of a run without migration. It ignores `changes`, so that scenarios share its poverty."""
+    own: dict[str, Any] = {key: getattr(config, key) for key in Config.STEP_KEYS["align"]}
+    own |= {"persons": max(config.economy.pilot_persons, 100), "histories": False, "changes": ()}
+    decision = Decision(first_age=max(config.ages.adult, 17))
+    pilot = Config.model_construct(**own, migration=Migration(enabled=False), decision=decision)
+    if config.changes:
+        given = given | family_rates(pilot, given, given["smoothed_rates"])
+    given = given | {"poverty_profile": poverty_profile(pilot, given["life_tables"])}
+    given |= {"rates": _all_rates(pilot, given["family_rates"], given)}
+    output = InMemory()
+    simulate(pilot, given | lifecourses(pilot, given, 0), 0, output, lambda _: None)
+    return output.tables()["demography"]

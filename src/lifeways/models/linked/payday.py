@@ -1,0 +1,49 @@
+"""The end of a month: income arrives, and households fall into poverty or leave it."""
+
+from lifeways._jit import entry, kernel
+from lifeways.models.linked.accounts import consume, last_day, monthly_income, monthly_needs
+from lifeways.models.linked.courses import resimulate
+from lifeways.models.linked.record import Detail
+from lifeways.models.linked.state import HOME, HOST, NOBODY, POOR, HouseholdId, World
+
+
+@entry
+def close_month(world: World) -> None:
+    """A household is poor for as long as it has to ration on some day of each month."""
+    world.now = world.month_end
+    day, year = last_day(world.month), world.year
+    earned = consumed = remitted = 0.0
+    for which in range(world.households_used):
+        household = world.households[which]
+        if household.first_member == NOBODY:
+            continue
+        needs, income = monthly_needs(world, household, year), monthly_income(world, household, year)
+        capital, rationed = consume(household.capital, needs, day - household.settled_day, world.decay)
+        consumed += household.capital - capital
+        earned += income
+        if household.adults[HOST] and household.adults[HOME]:
+            remitted += household.pay[HOST] * world.years[year].mean_income[HOST]
+        household.capital, household.settled_day = capital + income, day
+        if household.first_month == world.month:
+            household.first_capital = household.capital
+
+        poor = rationed | household.rationed
+        household.rationed = False
+        if household.mixed | (poor != household.poor):
+            _set_poverty(world, which, poor)
+    ledger = world.ledger[year]
+    ledger.earned += earned
+    ledger.consumed += consumed
+    ledger.remittances += remitted
+    world.month += 1
+
+
+@kernel
+def _set_poverty(world: World, which: HouseholdId, poor: bool) -> None:
+    household = world.households[which]
+    household.poor, household.mixed = poor, False
+    member = int(household.first_member)
+    while member != NOBODY:
+        if world.people[member].state[POOR] != poor:
+            resimulate(world, member, POOR, int(poor), Detail.POOR if poor else Detail.RECOVERED)
+        member = int(world.people[member].next_member)
