@@ -69,7 +69,8 @@ def main() -> None:
         covered = pd.Series(truth)[found.index].between(found["lower"], found["upper"])
         print(
             f"seed {seed}: {len(result.runs)} runs, {time.process_time() - began:.0f} s of CPU, "
-            f"mean error {result.mean_error:.1%}, {len(result.plausible)} of {len(result.confirmed)} sets fit, "
+            f"mean error {result.mean_error:.1%}, "
+            f"{len(result.plausible)} of {len(result.confirmed)} sets fit, "
             f"{covered.sum()} of {len(truth)} true values within their 90% intervals"
         )
 

@@ -22,7 +22,7 @@ QUICK = {
     "confirmation_sets": 4,
     "confirmation_runs": 2,
 }
-CONFIRMING = 4 * 2 + 4 * 2
+CONFIRMING = (4 + 16) * 2
 
 
 def quick(simulator=emigration, targets=TARGETS, settings=None, **options):

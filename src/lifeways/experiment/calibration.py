@@ -19,7 +19,8 @@ from lifeways.experiment.validation import roles, validation
 from lifeways.settings.experiments import Calibration, Range
 from lifeways.tables.read import Source
 
-_FINAL_FACTOR = 4
+_FINALISTS = 4
+_RUN_OFF_FACTOR, _FINAL_FACTOR = 3, 4  # times `confirmation_runs`
 _WIDENING = 2.0  # A wave covers more than the region that fits, so that the emulator learns its edges.
 
 
@@ -53,7 +54,8 @@ def calibrate(
         raise InputError("calibration.parameters: there is nothing to fit. Give a config key and its range.")
     table = read_targets(targets)
     table["role"] = roles(table, settings.fit_until)
-    confirming = (settings.confirmation_sets + _FINAL_FACTOR) * settings.confirmation_runs
+    sets = settings.confirmation_sets
+    confirming = (sets + min(sets, _FINALISTS) * _RUN_OFF_FACTOR + _FINAL_FACTOR) * settings.confirmation_runs
     with Runner(
         simulator,
         Gauge(table),
@@ -141,12 +143,7 @@ class _Search:
         possible, promising = self.region.possible(768, rng), self.region.promising(sets, rng)
         closest = self.region.closest(promising, max(1, sets // 4), rng)
         points = np.vstack([closest, possible[: sets // 4], promising])[:sets]
-        relative = self.misfit.relative(self._repeat(points, count, "confirmation")[..., self.fitted])
-        error = relative.mean(axis=1)
-        # Pooled, because a few runs say little of a variance, and an erratic set must not pass by being so.
-        chance = np.tile(np.median(relative.var(axis=1, ddof=1), axis=0) / count, (sets, 1))
-        order = np.argsort(self._judge(error, chance)["misfit"], kind="stable")
-        points, error = points[order], error[order]
+        points, error, chance = self._rank(points)
 
         # The winner was picked partly for its luck, so its fit is measured anew.
         final = self._repeat(points[:1], _FINAL_FACTOR * count, "best")[0]
@@ -165,6 +162,23 @@ class _Search:
             validation=validation(fit),
             runs=pd.concat(self.runs, ignore_index=True),
         )
+
+    def _rank(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The points, best first, with their mean relative errors in real runs and the variances of those."""
+        count = self.settings.confirmation_runs
+        relative = self.misfit.relative(self._repeat(points, count, "confirmation")[..., self.fitted])
+        # Pooled, because a few runs say little of a variance, and an erratic set must not pass by being so.
+        chance = np.tile(np.median(relative.var(axis=1, ddof=1), axis=0) / count, (len(points), 1))
+        order = np.argsort(self._judge(relative.mean(axis=1), chance)["misfit"], kind="stable")
+        points, relative = points[order], relative[order]
+        error, top = relative.mean(axis=1), slice(_FINALISTS)
+
+        more = self._repeat(points[top], _RUN_OFF_FACTOR * count, "run-off")[..., self.fitted]
+        error[top] = np.hstack([relative[top], self.misfit.relative(more)]).mean(axis=1)
+        chance[top] /= 1 + _RUN_OFF_FACTOR
+        order = np.argsort(self._judge(error[top], chance[top])["misfit"], kind="stable")
+        points[top], error[top] = points[order], error[order]
+        return points, error, chance
 
     def _judge(self, error: np.ndarray, chance: np.ndarray) -> dict[str, np.ndarray]:
         """For each set, from the mean relative `error` at each target and the variance of that mean."""

@@ -120,5 +120,5 @@ def _by_replicate(
     if missing := [name for name in (*keys, "replicate", value) if name not in table]:
         raise InputError(*(f"The table has no column '{name}'. {suggest(name, table)}" for name in missing))
     totals = table.groupby([*keys, "replicate"], observed=True, dropna=False)[value].sum().astype(float)
-    cells = totals.unstack("replicate", fill_value=0.0) if keys else pd.DataFrame([totals.to_dict()])
+    cells = totals.unstack("replicate", fill_value=0) if keys else pd.DataFrame([totals.to_dict()])
     return cells if replicates is None else cells.reindex(columns=sorted(set(replicates)), fill_value=0.0)

@@ -65,7 +65,7 @@ class CalibrationResult:
 
     def _fit_notes(self) -> list[str]:
         fitted = self.fit[self.fit["role"] == "fitted"]
-        worst = fitted.loc[fitted["implausibility"].idxmax()]
+        worst = fitted.sort_values("implausibility").iloc[-1]
         notes = [
             f"{len(self.plausible)} of the {len(self.confirmed)} sets checked by real runs fit every target."
             if self.fits
@@ -86,13 +86,13 @@ class CalibrationResult:
     def _parameter_notes(self) -> list[str]:
         table, notes = self.parameters, []
         loose = [
-            row.parameter + (f" (trades off with {row.trades_with})" if row.trades_with else "")
-            for row in table[~table["identified"]].itertuples()
+            f"{name} (trades off with {other})" if other else name
+            for name, other in table.loc[~table["identified"], ["parameter", "trades_with"]].to_numpy()
         ]
         if loose:
             notes.append(f"The targets do not pin down {', '.join(loose)}.")
         if table["at_edge"].any():
-            pressed = ", ".join(table.loc[table["at_edge"], "parameter"])
+            pressed = ", ".join(table["parameter"][table["at_edge"]])
             notes.append(
                 f"The fit presses against an end of the range of {pressed}; a wider one may fit better."
             )
@@ -102,7 +102,7 @@ class CalibrationResult:
         errors = self.validation[[f"{name}_error" for name in FORECASTS]].abs().dropna(axis=1, how="all")
         means = errors.dropna().mean()  # Over the same targets, or the comparison would be unfair.
         listed = [
-            f"{name.removesuffix('_error').replace('_', ' ')} {mean:.1%}" for name, mean in means.items()
+            f"{str(name).removesuffix('_error').replace('_', ' ')} {mean:.1%}" for name, mean in means.items()
         ]
         return [f"The forecasts miss on average by: {', '.join(listed)}."] if listed else []
 

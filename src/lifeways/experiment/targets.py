@@ -42,7 +42,7 @@ def read_targets(source: Source, *, values: bool = True, options: ReadOptions | 
     table["year_from"] = table["year_from"].fillna(table["year"])
     table["year_to"] = table["year_to"].fillna(table["year"] + 1)
     problems = _problems(table, values)
-    for name in given.columns.difference(COLUMNS):
+    for name in given.columns.difference(list(COLUMNS)):
         if (hint := suggest(name, columns.keys() - set(given.columns))).startswith("Did you mean"):
             problems.append(f"{table.attrs['source']}: the column '{name}' would be ignored. {hint}")
     problems.raise_any()

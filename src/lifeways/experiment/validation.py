@@ -39,8 +39,8 @@ def validation(fit: pd.DataFrame) -> pd.DataFrame:
     )
     later = fit["role"] == "forecast"
     naive = [
-        _naive(fit[~later & (fit["series"] == row.series)].groupby("time")["level"].mean(), row.time)
-        for row in fit[later].itertuples()
+        _naive(fit[~later & (fit["series"] == series)].groupby("time")["level"].mean(), time)
+        for series, time in zip(fit["series"][later], fit["time"][later], strict=True)
     ]
     table = fit.loc[later, ["target", *_SERIES, "year", "year_from", "year_to", "value", "lower", "upper"]]
     table["model"] = fit.loc[later, "simulated"]

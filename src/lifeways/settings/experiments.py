@@ -61,7 +61,7 @@ class Calibration(Section):
     confirmation_sets: int = Field(24, ge=1, le=500)
     """Parameter sets from the emulator that are checked by real runs."""
     confirmation_runs: int = Field(4, ge=2, le=1000)
-    """Runs of each of those sets, on fresh seeds. The best set then gets four times as many again."""
+    """Runs of each of those sets, on fresh seeds. The four closest then get more."""
     tolerance: float = Field(0.05, gt=0, le=10)
     """The model's discrepancy: the standard deviation, as a share of a target, of an accepted error."""
     fit_until: int | None = None
