@@ -13,7 +13,7 @@ run: .venv/installed-run
 test: .venv/installed-test
 	for config in senegal bilateral gravity; do \
 	    $(BIN)/lifeways step compile --configfile config/$$config.yaml || exit; done
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist worksteal $(ARGS)
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadgroup $(ARGS)
 
 lint: .venv/installed-lint
 	$(BIN)/ruff check .

@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+from collections.abc import Iterator
 from pathlib import Path
 
 from lifeways._errors import InputError
@@ -17,24 +18,23 @@ CORE_TABLES = ("runs", "stocks", "flows")
 def collect(layout: Layout) -> None:
     """The index is written last: results are whole when it is there."""
     INDEX.unlink(missing_ok=True)
-    names = [batch_name(batch) for batch in layout.batches()]
-    tables = {scenario: _collect(RESULTS / scenario, names) for scenario in layout.study.configs}
+    tables = {scenario: _collect(layout, scenario) for scenario in layout.study.configs}
     index = {"format": FORMAT, "version": __version__, "model": layout.study.baseline.model, "tables": tables}
     partial = INDEX.with_name(f".partial-{INDEX.name}")
     partial.write_text(json.dumps(index, indent=1), encoding="utf-8")
     partial.replace(INDEX)
 
 
-def _collect(folder: Path, names: list[str]) -> list[str]:
-    batches = [folder / "simulate" / name for name in names]
+def _collect(layout: Layout, scenario: str) -> list[str]:
+    folder = RESULTS / scenario
+    batches = [folder / "simulate" / batch_name(batch) for batch in layout.batches()]
     tables: dict[str, list[Path]] = {}
     for batch in batches:
         if not batch.is_dir():
             raise InputError(f"{batch} is missing. Make it with `lifeways run simulate`.")
         for piece in batch.glob("*/*.parquet"):
             tables.setdefault(piece.parent.name, []).append(piece)
-    stale = [path for path in folder.iterdir() if path.name not in STEPS and _is_table(path)]
-    for path in [*stale, *(set((folder / "simulate").iterdir()) - set(batches))]:
+    for path in list(_stale(layout, scenario, batches)):
         if path.is_dir():
             shutil.rmtree(path)
     for name, pieces in tables.items():
@@ -46,9 +46,18 @@ def _collect(folder: Path, names: list[str]) -> list[str]:
     return sorted(tables)
 
 
-def _is_table(path: Path) -> bool:
-    """Whatever else a user keeps in the folder is left alone."""
-    return path.name.startswith(".partial-") or any(path.glob("[0-9]" * 6 + ".parquet"))
+def _stale(layout: Layout, scenario: str, batches: list[Path]) -> Iterator[Path]:
+    """What earlier runs left. Whatever else a user keeps in the folder is left alone."""
+    folder = RESULTS / scenario
+    yield from set((folder / "simulate").iterdir()) - set(batches)
+    for path in folder.iterdir():
+        if path.name in STEPS and scenario not in layout.owners(path.name):
+            yield path
+        elif path.name == "lifecourses":
+            numbered = (each for each in path.iterdir() if each.name.isdecimal())
+            yield from (each for each in numbered if int(each.name) > layout.study.baseline.replicates)
+        elif path.name.startswith(".partial-") or any(path.glob("[0-9]" * 6 + ".parquet")):
+            yield path
 
 
 def _link(source: Path, target: Path) -> None:

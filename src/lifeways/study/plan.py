@@ -18,6 +18,7 @@ from lifeways.study.slices import PER_REPLICATE, as_json, digest, file_names
 
 _FIXED_MB = {"compile": 2000, "collect": 500}
 _MORE_MB = {"estimate": 1000, "align": 1000, "report": 1500}  # for the libraries that these import
+_CLUSTER_WORKERS = 8  # of an experiment
 _SLACK_MINUTES = 10  # start-up, and compiling again on a node with another processor
 
 
@@ -127,7 +128,7 @@ class Job:
     def threads(self, wildcards: Any) -> int:
         """On one machine, a job that needs more than a core's share of the memory keeps other cores idle."""
         local = self._workflow.local_exec and not self._workflow.remote_exec
-        cores = (self._workflow.resource_settings.cores or 1) if local else 16
+        cores = (self._workflow.resource_settings.cores or 1) if local else _CLUSTER_WORKERS
         share = self._one_run_mb(wildcards) / machine.memory_mb() if local else 0
         if self._step in EXPERIMENTS:
             return max(1, min(cores, int(1 / share))) if share else cores

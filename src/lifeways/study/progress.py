@@ -1,7 +1,7 @@
 """A progress bar in whole lines, which stays readable in a log and beside other jobs' bars."""
 
 import sys
-import time
+from time import monotonic
 
 _WIDTH = 20
 
@@ -11,10 +11,10 @@ class Bar:
 
     def __init__(self, label: str, *, every: float = 5.0) -> None:
         self._label, self._every = label, every
-        self._began = self._shown = time.monotonic()
+        self._began = self._shown = monotonic()
 
     def __call__(self, share: float) -> None:
-        now = time.monotonic()
+        now = monotonic()
         elapsed = now - self._began
         if now - self._shown < max(self._every, min(elapsed / 10, 60)):
             return

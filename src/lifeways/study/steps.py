@@ -54,6 +54,7 @@ def run_lifecourses(layout: Layout, scenario: str, replicates: range) -> None:
 
 def run_simulate(layout: Layout, scenario: str, replicates: range) -> None:
     simulator, shared = stored_simulator(layout, scenario), provenance(layout, scenario, "simulate")
+    model = load_model(layout.study.baseline.model)
     bar = Bar(f"simulating {scenario} {batch_name(replicates)}")
     with atomic(layout.folder(scenario, "simulate") / batch_name(replicates)) as partial:
         partial.mkdir()
@@ -71,9 +72,8 @@ def run_simulate(layout: Layout, scenario: str, replicates: range) -> None:
             def progress(share: float, done: int = done) -> None:
                 bar((done + share) / len(replicates))
 
-            output = ReplicateOutput(partial, replicate, stamp)
-            load_model(config.model).simulate(restricted(config, "simulate"), given, seed, output, progress)
-            output.close()
+            with ReplicateOutput(partial, replicate, stamp) as output:
+                model.simulate(restricted(config, "simulate"), given, seed, output, progress)
             progress(1.0)
 
 

@@ -2,8 +2,9 @@
 
 import json
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -69,11 +70,21 @@ class ReplicateOutput:
         self._writers.clear()
         self._empty.clear()
 
-    def close(self) -> None:
-        for name in self._empty.keys() - self._writers.keys():
-            self._append(name, self._empty[name])
-        for writer in self._writers.values():
-            writer.close()
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
+        try:
+            if not failure:
+                for name in self._empty.keys() - self._writers.keys():
+                    self._append(name, self._empty[name])
+                for writer in self._writers.values():
+                    writer.close()
+        finally:  # on a full disk, each open writer would print a traceback when it is collected
+            for writer in self._writers.values():
+                with suppress(OSError):
+                    writer.close()
+                writer.is_open = False
 
     def _append(self, name: str, rows: pd.DataFrame) -> None:
         rows = rows.copy(deep=False)
@@ -81,7 +92,7 @@ class ReplicateOutput:
         piece = stamped(rows, self._provenance)
         if name not in self._writers:
             self._path(name).parent.mkdir(exist_ok=True)
-            schema = pa.schema(map(_widened, piece.schema), piece.schema.metadata)
+            schema = pa.schema(map(_widened, piece.schema, piece.columns), piece.schema.metadata)
             self._writers[name] = pq.ParquetWriter(self._path(name), schema)
         schema = self._writers[name].schema
         self._writers[name].write_table(piece.select(schema.names).cast(schema))
@@ -90,9 +101,10 @@ class ReplicateOutput:
         return self._folder / name / f"{self._replicate:06}.parquet"
 
 
-def _widened(field: pa.Field) -> pa.Field:
+def _widened(field: pa.Field, column: pa.ChunkedArray) -> pa.Field:
     """One type for a column, however many categories or values the first piece happens to have."""
     if pa.types.is_dictionary(field.type):
-        values = _widened(pa.field("", field.type.value_type)).type
+        known = any(len(chunk.dictionary) for chunk in column.chunks)
+        values = field.type.value_type if known else pa.string()
         return field.with_type(pa.dictionary(pa.int32(), values, field.type.ordered))
     return field.with_type(pa.string()) if pa.types.is_null(field.type) else field

@@ -1,0 +1,116 @@
+"""Writes reference.md from the commands' help and the config classes. Run it with `make reference`."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from types import NoneType
+from typing import Any, Literal, get_args, get_origin
+
+import typer
+from pydantic import BaseModel
+
+from lifeways.cli.main import app
+from lifeways.models.interface import MODELS, config_class
+from lifeways.settings.study import StudyConfig
+from lifeways.study.config import WorkflowKeys
+from lifeways.study.keys import choices, fields_of, items_of, section_of
+from lifeways.study.slices import plain
+
+HEADING = """# Reference
+
+The commands and every config key. `make reference` writes this page from the code.
+[Studies and the workflow](workflow.md) explains how keys are overridden. In a key, `*` stands for a name
+that you choose, or for a place in a list.
+"""
+NAMES = {int: "whole number", float: "number", str: "text", bool: "true or false", Any: "anything"}
+BOUNDS = {"ge": "≥", "gt": ">", "le": "≤", "lt": "<"}
+
+
+def reference() -> str:
+    lines = [HEADING, "## Commands\n", *commands(), "## Keys of all models\n"]
+    described: dict[type, str] = {}
+    shared = fields_of(WorkflowKeys) | fields_of(StudyConfig)
+    lines += tables(shared, "", described)
+    for model in MODELS:
+        kind = config_class(model)
+        own = {key: field for key, field in fields_of(kind).items() if differs(field, shared.get(key))}
+        lines += [f"## The {model} model\n", f"Targets of `changes`: {quoted(kind.CHANGE_TARGETS)}.\n"]
+        lines += ["| Step | Reads |", "|---|---|"]
+        lines += [f"| `{step}` | {quoted(keys)} |" for step, keys in kind.STEP_KEYS.items()]
+        lines += ["", *tables(own, "", described)]
+    return "\n".join(lines)
+
+
+def differs(field: Any, shared: Any) -> bool:
+    return shared is None or (field.default, field.description) != (shared.default, shared.description)
+
+
+def commands() -> Iterator[str]:
+    group: Any = typer.main.get_command(app)
+    for name, command in group.commands.items():
+        context = command.context_class(command, info_name=f"lifeways {name}", terminal_width=100)
+        yield f"### lifeways {name}\n\n```text\n{command.get_help(context)}\n```\n"
+
+
+def tables(
+    fields: dict[str, Any], prefix: str, described: dict[type, str], usual: Any = None
+) -> Iterator[str]:
+    """A table of these keys, and then one for each section among them that has none yet."""
+    yield "| Key | Takes | Default | Meaning |\n|---|---|---|---|"
+    inner = []
+    for name, field in fields.items():
+        items = items_of(field.annotation)
+        section = section_of(field.annotation) or (items and section_of(items))
+        meaning = field.description or (section and section.__doc__) or ""
+        default = None if field.is_required() else field.get_default(call_default_factory=True)
+        default = getattr(usual, name, default)
+        if section and section in described:
+            meaning += f" Its keys are those of `{described[section]}`."
+        elif section:
+            described[section] = prefix + name + ("" if section_of(field.annotation) else ".*")
+            inner.append((section, default))
+        shown = "required" if field.is_required() and usual is None else written(default)
+        cells = (f"`{prefix}{name}`", takes(field), shown, meaning)
+        yield "| " + " | ".join(" ".join(cell.split()).replace("|", "\\|") for cell in cells) + " |"
+    yield ""
+    for section, default in inner:
+        yield f"### {described[section]}\n"
+        usual = default if isinstance(default, section) else None
+        yield from tables(fields_of(section), f"{described[section]}.", described, usual)
+
+
+def written(default: Any) -> str:
+    if isinstance(default, BaseModel):
+        default = default.model_dump(by_alias=True, exclude_unset=True)
+    if default in (None, {}, (), ""):
+        return ""
+    text = default if isinstance(default, str) else json.dumps(plain(default), ensure_ascii=False)
+    return f"`{text}`".replace('"', "") if len(text) < 120 else "see its keys, and the example's config"
+
+
+def takes(field: Any) -> str:
+    kinds = dict.fromkeys(kind_name(kind) for kind in choices(field.annotation) if kind is not NoneType)
+    bounds = [
+        f"{sign} {getattr(rule, name):g}"
+        for rule in field.metadata
+        for name, sign in BOUNDS.items()
+        if hasattr(rule, name)
+    ]
+    is_file = "FileName" in f"{field.annotation}{field.metadata}" and list(kinds) == ["text"]
+    return ", ".join(["file" if is_file else " or ".join(kinds), *bounds])
+
+
+def kind_name(kind: Any) -> str:
+    if get_origin(kind) is Literal:
+        return quoted(get_args(kind))
+    if get_origin(kind) in (dict, list, tuple):
+        return "mapping" if get_origin(kind) is dict else "list"
+    return NAMES.get(kind, "section")
+
+
+def quoted(names: Any) -> str:
+    return ", ".join(f"`{name}`" for name in names)
+
+
+if __name__ == "__main__":
+    Path(__file__).with_name("reference.md").write_text(reference(), encoding="utf-8")
