@@ -160,7 +160,7 @@ def _groups(table: pd.DataFrame, by: Sequence[str]) -> tuple[np.ndarray, pd.Data
     """The combinations of `by` that occur. An empty value gets a name, since in rates it would mean any."""
     group, groups = np.zeros(len(table), np.int64), pd.DataFrame(index=[0])
     for name in by:
-        codes, labels = _codes(table[name].astype(object).fillna(UNKNOWN))
+        codes, labels = _codes(table[name].fillna(UNKNOWN) if table[name].hasnans else table[name])
         group, found = pd.factorize(group * len(labels) + codes, sort=True)
         groups = groups.iloc[found // len(labels)].reset_index(drop=True)
         groups[name] = labels[found % len(labels)]

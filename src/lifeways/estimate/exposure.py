@@ -20,9 +20,20 @@ def _add(subtotal: np.ndarray, touched: np.ndarray, used: int, slot: int, amount
     return used
 
 
+@kernel
+def _band(edges: np.ndarray, bands: int, zero: float, now: float) -> int:
+    """The band that holds `now`, on a clock that started at `zero`."""
+    low, high = 0, bands
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if zero + edges[middle] <= now + INSTANT else (low, middle)
+    return low
+
+
 @entry
 def tally(
-    clock_zero: np.ndarray,
+    born: np.ndarray,
+    since: np.ndarray,
     start: np.ndarray,
     end: np.ndarray,
     weight: np.ndarray,
@@ -49,35 +60,28 @@ def tally(
     touched = np.zeros((2, slots if design else 0), np.int64)
     used = np.zeros(2, np.int64)
     in_cluster, cluster_slots = subtotals[CLUSTER], touched[CLUSTER]
-    band = np.zeros(3, np.int64)
+    ages, periods, durations = edges[0], edges[1], edges[2]
 
     for i in range(len(start)):
         now, w = start[i], weight[i]
-        for clock in range(3):
-            low, high = 0, bands[clock]
-            while high - low > 1:
-                middle = (low + high) // 2
-                if clock_zero[i, clock] + edges[clock, middle] <= now + INSTANT:
-                    low = middle
-                else:
-                    high = middle
-            band[clock] = low
+        age = _band(ages, bands[0], born[i], now)
+        period = _band(periods, bands[1], 0.0, now)
+        duration = _band(durations, bands[2], since[i], now)
         while end[i] - now > INSTANT:
-            until = end[i]
-            for clock in range(3):
-                until = min(until, clock_zero[i, clock] + edges[clock, band[clock] + 1])
-            slot = origin[i] * size + (band[0] * bands[1] + band[1]) * bands[2] + band[2]
+            next_age, next_duration = born[i] + ages[age + 1], since[i] + durations[duration + 1]
+            until = min(end[i], next_age, periods[period + 1], next_duration)
+            slot = origin[i] * size + (age * bands[1] + period) * bands[2] + duration
             exposure = w * (until - now)
             sums[slot, TOTAL] += exposure
             sums[slot, SQUARED_WEIGHT] += w * exposure
             if design and exposure > 0:
                 used[CLUSTER] = _add(in_cluster, cluster_slots, used[CLUSTER], slot, exposure)
             now = until
-            for clock in range(3):
-                while clock_zero[i, clock] + edges[clock, band[clock] + 1] <= now + INSTANT:
-                    band[clock] += 1
+            age += next_age <= now + INSTANT
+            period += periods[period + 1] <= now + INSTANT
+            duration += next_duration <= now + INSTANT
         if move[i] >= 0:
-            slot = first_move + move[i] * size + (band[0] * bands[1] + band[1]) * bands[2] + band[2]
+            slot = first_move + move[i] * size + (age * bands[1] + period) * bands[2] + duration
             sums[slot, TOTAL] += w
             sums[slot, SQUARED_WEIGHT] += w * w
             sums[slot, COUNT] += 1

@@ -142,9 +142,9 @@ def _sums(
     for row, edge in zip(padded, edges, strict=True):
         row[: len(edge)] = edge
     order, closes, factors = survey_design(episodes)
-    clock_zero = np.column_stack([episodes.born, np.zeros(len(move)), episodes.since])
     cells, moves = tally(
-        clock_zero[order],
+        episodes.born[order],
+        episodes.since[order],
         episodes.start[order],
         episodes.end[order],
         episodes.weight[order] / weight_unit,
