@@ -80,18 +80,16 @@ def tables(
 
 
 def written(default: Any) -> str:
-    if isinstance(default, BaseModel):
-        default = default.model_dump(by_alias=True, exclude_unset=True)
-    if default in (None, {}, (), ""):
+    if isinstance(default, BaseModel) or default in (None, {}, (), ""):
         return ""
     text = default if isinstance(default, str) else json.dumps(plain(default), ensure_ascii=False)
-    return f"`{text}`".replace('"', "") if len(text) < 120 else "see its keys, and the example's config"
+    return f"`{text}`".replace('"', "")
 
 
 def takes(field: Any) -> str:
     kinds = dict.fromkeys(kind_name(kind) for kind in choices(field.annotation) if kind is not NoneType)
     bounds = [
-        f"{sign} {getattr(rule, name):g}"
+        f"{sign} {getattr(rule, name)}".replace(str(2**63), "2⁶³")
         for rule in field.metadata
         for name, sign in BOUNDS.items()
         if hasattr(rule, name)

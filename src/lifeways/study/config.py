@@ -110,6 +110,7 @@ def read_layers(
     layers = [read_yaml(file) for file in files]
     top = {key: value for layer in [*layers, *overrides] for key, value in layer.items()}
     kind = _config_class(top, source)
+    source += "" if "model" in top else f" (no `model`, so {MODELS[0]})"
     try:
         workflow = WorkflowKeys(**{key: top[key] for key in WorkflowKeys.model_fields if key in top})
     except ValidationError as error:
@@ -145,7 +146,9 @@ def _config_class(top: Values, source: str) -> type[StudyConfig]:
         )
     model = top.get("model", MODELS[0])
     if model not in MODELS:
-        raise InputError(f"{source}: model: there is no model '{model}'. {suggest(model, MODELS)}")
+        raise InputError(
+            f"{source}: model: there is no model '{model}'. {suggest(str(model).lower(), MODELS)}"
+        )
     return config_class(model)
 
 

@@ -44,9 +44,9 @@ def read_yaml(path: Path) -> dict[Any, Any]:
     if len(data) > MAX_BYTES:
         raise InputError(f"{path}: larger than {MAX_BYTES:,} bytes. Keep data in tables, and name them here.")
     content = parse_yaml(_decoded(data, path), str(path))
-    if not isinstance(content, dict | None):
-        raise InputError(f"{path}: not a config. Write a `key: value` on each line.")
-    return content or {}
+    if not isinstance(content, dict):
+        raise InputError(f"{path}: there are no keys in it. Write a `key: value` on each line.")
+    return content
 
 
 def parse_yaml(text: str, source: str) -> Any:
