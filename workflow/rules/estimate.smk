@@ -32,6 +32,7 @@ rule estimate_rates:
 rule align_rates:
     input:
         aligning.input,
+        ancient(plan.compiled),
     output:
         directory("results/{scenario}/align"),
     log:

@@ -37,7 +37,8 @@ def check_experiments(config: StudyConfig) -> None:
         if getattr(config, key).model_fields_set:
             settings = experiment_settings(config, step)
             with problems.collecting():
-                require_experiment(config, step)
+                if settings.parameters:  # targets alone are only shown in the report
+                    require_experiment(config, step)
             with problems.collecting():
                 if table := experiment_table(settings):
                     targets = read_targets(table, values=step == "calibrate")
