@@ -128,7 +128,7 @@ def _lacking(files: dict[str, Mapped], tables: dict[str, pd.DataFrame]) -> froze
     mens_unions, ends = unions["id"].isin(men).any(), "end" in files["unions"].given and len(unions) > 0
     births = tables["children"]["id"].isin(women).any()
     has = {
-        "first_marriage": len(unions) > 0,
+        "first_marriage": unions["id"].isin(women).any(),
         "mens_marriage": mens_unions,
         "further_wives": mens_unions and ends,
         **dict.fromkeys(("divorce", "widowhood", "remarriage"), ends),

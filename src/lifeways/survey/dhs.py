@@ -20,6 +20,7 @@ NOTES = (
     "In DHS, a woman counts as married from her first union to the interview, also if that union ended.",
     "DHS gives no dated migrations or jobs: everyone counts as living at home throughout.",
 )
+_USED = r"m?caseid|m?v(0\d\d|201|50\d|730)|b[357][_$]\d+"
 _SPECIAL_CMC = (9996, 9997, 9998, 9999)
 _IN_UNION = {"1": 1, "married": 1, "2": 1, "living with partner": 1, "living together": 1}
 _NEVER = ("0", "never in union", "never married")
@@ -31,11 +32,7 @@ class _Recode:
     """One recode file. A variable that it lacks reads as not known."""
 
     def __init__(self, settings: Survey, key: str, needed: Sequence[str], ledger: Ledger) -> None:
-        self.sheet = open_sheet(getattr(settings, key), f"DHS {key}", needed, settings.read)
-        for header in list(self.sheet.cells):
-            if "$" in header:  # SPSS has B3$01 for b3_01
-                self.sheet.cells = self.sheet.cells.rename(columns={header: header.replace("$", "_")})
-                self.sheet.value_labels[header.replace("$", "_")] = self.sheet.value_labels.get(header, {})
+        self.sheet = open_sheet(getattr(settings, key), f"DHS {key}", needed, settings.read, _USED)
         remedy = f"Give the DHS recode of {key}, with its variables' own names."
         Problems(self.sheet.lacks(name, remedy) for name in needed if not self.sheet.find(name)).raise_any()
         self.ledger, self.rows = ledger, blank("couples", self.sheet.name, self.sheet.cells.index)
@@ -140,7 +137,7 @@ def _adults(recode: _Recode, sex: str, v: str) -> tuple[pd.DataFrame, pd.DataFra
 
 
 def _children(women: _Recode) -> Mapped:
-    orders = [match[1] for name in women.sheet.cells if (match := re.fullmatch(r"b3[_.](\d+)", str(name)))]
+    orders = [match[1] for name in women.sheet.cells if (match := re.fullmatch(r"b3[_.$](\d+)", str(name)))]
     births, listed = [], pd.Series(0, women.rows.index)
     for order in sorted(orders, key=int, reverse=True):  # DHS lists the latest birth first
         born, alive = women.date(f"b3_{order}"), women.word(f"b5_{order}").map(_ALIVE)
@@ -186,5 +183,5 @@ def _couples(recode: _Recode) -> pd.DataFrame:
         woman_married_before=hers,
         man_married_before=his.where(one_wife),  # of several wives, she may be the first
     )
-    rows[[name for name in rows if name.endswith("_slack")]] = dates.MONTH
+    rows[rows.filter(like="_slack").columns] = dates.MONTH
     return rows.reset_index(drop=True)

@@ -22,8 +22,10 @@ def marital_episodes(bio: Biographies) -> pd.DataFrame:
     table = timeline.episodes(bio, "marital", timeline.union_changes(bio), [_moves(bio)], at_birth)
     table["wives"] = table["wives"].astype(int)
     if "divorce" in bio.lacks:
-        table = table[table["from"] == "never"].reset_index(drop=True)
-    return _unless_lacking(bio, "first_marriage", table)
+        table = table[table["from"] == "never"]
+    # A sex that reports no union was not asked.
+    asked = bio.persons["sex"].iloc[timeline.positions(bio, bio.unions)].unique()
+    return table[table["sex"].isin(asked)].reset_index(drop=True)
 
 
 def birth_episodes(bio: Biographies) -> pd.DataFrame:

@@ -27,6 +27,8 @@ class Ledger:
 
     def flag(self, rows: pd.DataFrame, bad: Any, message: str, example: str = "") -> None:
         """Record the rows where `bad` holds. `message` is a sentence of reason and then the remedy."""
+        if not np.any(bad):
+            return
         found = rows.loc[np.asarray(bad, dtype=bool), ["file", "row", "id"]]
         found = found.assign(id=map_distinct(found["id"], id_text))
         self._entries += [(part, message, example) for _, part in found.groupby("file", sort=False)]

@@ -30,7 +30,7 @@ class Biographies:
     left_out: pd.DataFrame
     """file, reason, rows: what `leave_out_bad_rows` removed"""
     lacks: frozenset[str]
-    """Those of PROCESSES that the survey cannot give rates for."""
+    """Those of PROCESSES that the survey cannot give rates for. `first_marriage` is women's."""
     notes: tuple[str, ...] = ()
     """What was assumed in reading, a sentence each, for the log and the report."""
     synthetic: bool = False

@@ -100,6 +100,6 @@ def episodes(
         start=np.maximum(line["time"], first),
         end=np.where(is_last, who["interview"], np.roll(line["time"], -1)),
     )
-    table["from"], table["to"] = values, np.where(happens, np.roll(values, -1), None)
+    table["from"], table["to"] = values, np.where(happens, np.roll(values, -1), np.array(None))
     table = table.join(who[["weight", "stratum", "cluster", "sex"]]).assign(**states)
     return table[(table["end"] > table["start"]) | (happens & (table["end"] >= first))].reset_index(drop=True)

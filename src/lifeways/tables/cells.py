@@ -43,9 +43,11 @@ def known(sheet: Sheet, column: str, missing: Iterable[Any] = (), *, numeric: bo
     codes = [float(word) for word in words if _PLAIN.fullmatch(word)]
     if values.dtype != TEXT:
         return values.mask(values.isin(codes)) if codes and values.dtype.kind in "iuf" else values
-    text = values.str.lower().str.replace("’", "'", regex=False)
+    words |= {word.replace("'", "’") for word in words} | {str(code).replace(".", ",") for code in codes}
+    text = values.str.lower()
     text = text.str.replace(r"[.,]0+$", "", regex=True) if codes else text
-    return values.mask(text.isin(list(words)))
+    unknown = text.isin(list(words))
+    return values.mask(unknown) if unknown.any() else values
 
 
 def to_numbers(sheet: Sheet, values: pd.Series) -> pd.Series:
@@ -66,21 +68,29 @@ def _contains(values: pd.Series, sign: str) -> bool:
     return bool(values.str.contains(sign, regex=False).any())
 
 
+def _shows(values: pd.Series, mark: str) -> bool:
+    parts = (values.iloc[:1000], values) if _contains(values, mark) else ()
+    return any(part.str.fullmatch(_PROVES[mark]).any() for part in parts)
+
+
 def _decimal_mark(sheet: Sheet, values: pd.Series) -> str:
     """What the column shows, else what the rest of the file shows, else what the separator implies."""
     if sheet.options.decimal and sheet.separator:
         return sheet.options.decimal
     has_comma = _contains(values, ",")
-    if not has_comma and (sheet.separator != ";" or not _contains(values, ".")):
+    if not has_comma and (not _contains(values, ".") or _shows(values.iloc[:1000], ".")):
         return "."
     everything = [other for _, other in sheet.cells.items() if other.dtype == TEXT]
     for columns in ([values], everything):
-        shown = [mark for mark in ".," if any(text.str.fullmatch(_PROVES[mark]).any() for text in columns)]
+        shown = [mark for mark in ".," if any(_shows(text, mark) for text in columns)]
         if shown:
             break
-    doubtful = values[values.str.fullmatch(_EITHER, na=False).to_numpy(bool)]
+    # Where commas separate, a list such as "1,2" in another column does not make points mark thousands.
+    if not has_comma and sheet.separator != ";" and (shown != [","] or sheet.separator != "\t"):
+        return "."
     if len(shown) == 1:
         return shown[0]
+    doubtful = values[values.str.fullmatch(_EITHER, na=False).to_numpy(bool)]
     if doubtful.empty or sheet.options.decimal or (has_comma and sheet.separator == ";" and not shown):
         return sheet.options.decimal or ","
     raise InputError(
@@ -121,7 +131,10 @@ def read_ids(sheet: Sheet, column: str) -> Parsed:
         return map_distinct(values, tidy), faults(values, lost, message)
     text = values.astype(TEXT)
     text = text.mask(text.isin(["NA", "NaN", "nan", "NULL", "null", "N/A", "#N/A", "."]))
-    text = text.str.replace(r"^(-?\d+)[.,]0+$", r"\1", regex=True)
+    # 2.0 is the id 2, but 2.000 beside other ids may be two thousand.
+    zeros = r"[.,]0+" if text.str.fullmatch(r"-?\d+[.,]000", na=True).all() else r"[.,](?:00?|0000+)"
+    if (as_float := text.str.fullmatch(rf"-?\d+{zeros}", na=False)).any():
+        text = text.mask(as_float, text.str.replace(r"[.,]0+$", "", regex=True))
     digits = 15 if text.hasnans else 18  # what a float or an integer holds exactly
     if text.str.fullmatch(f"-?[0-9]{{1,{digits}}}", na=True).all():
         whole = pd.Series(pa.array(text).cast(pa.int64()).to_numpy(zero_copy_only=False), values.index)

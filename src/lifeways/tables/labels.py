@@ -13,7 +13,7 @@ SEXES = {
     **dict.fromkeys(["m", "male", "males", "man", "men", "homme"], "m"),
 }
 
-_WHOLE = re.compile(r"(-?\d+)[.,]0+")
+_WHOLE = re.compile(r"(-?\d+)(?:\.0+|,00?)")
 # Invisible marks go, and full-width letters become plain ones.
 _PLAIN = dict.fromkeys(map(ord, "\ufeff\u200b")) | {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}
 
@@ -30,8 +30,8 @@ def fold(value: Any) -> str:
 
 
 def header_key(name: Any) -> str:
-    """`Age from`, `age-from` and R's `age.from` all name the column `age_from`."""
-    return re.sub(r"[ ._-]+", "_", fold(name).lstrip("# "))
+    """`Age from`, `age-from` and R's `age.from` are all `age_from`. SPSS reserves `to`, so `to_` will do."""
+    return re.sub(r"[ ._$-]+", "_", fold(name).lstrip("# ")).rstrip("_")
 
 
 def map_distinct(values: pd.Series, function: Any) -> pd.Series:

@@ -52,7 +52,9 @@ def read_table(
     """
     columns = columns or {}
     sheet = open_sheet(source, what, columns, options or ReadOptions())
-    found = {header: name for name in columns if (header := sheet.find(name))}
+    for header in sorted(sheet.repeated):
+        sheet.find(header)  # refuses it: every column is kept, so any may be needed
+    found = {match: name for name in columns if (match := sheet.find(name))}
     problems = Problems(
         sheet.lacks(name) for name, spec in columns.items() if spec.required and name not in found.values()
     )

@@ -62,7 +62,7 @@ def read_series(file: Source, country: str, column: str, *, options: ReadOptions
     A World Bank download has years for columns; it must hold one indicator, or one that `column` names.
     """
     sheet = _open(file, column, country, [column, "Indicator Code", "Series Code"], options)
-    years = {str(name): int(year[1]) for name in sheet.cells if (year := _YEAR_HEADER.fullmatch(str(name)))}
+    years = {str(name): int(hit[1]) for name in sheet.cells if (hit := _YEAR_HEADER.fullmatch(str(name)))}
     problems = Problems()
     if years and not sheet.find(column):
         sheet = _one_indicator(sheet, column)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from lifeways.tables.options import ReadOptions
 TEXT = pd.StringDtype("pyarrow")
 HEADER_WITHIN = 100  # rows from the top
 ROWS_SHOWN = 5
+_FORMULA_GUARD = (r"^'('*\s*[=+\-@])", r"\1")  # takes off what `write_table` puts before a formula
 _FOOTNOTE = re.compile(r"(sources?|notes?) ?:|[#*] ", re.IGNORECASE)
 
 
@@ -52,18 +54,26 @@ class Sheet:
     cells: pd.DataFrame
     """Indexed by row number, with lower-case headers. Text has the dtype TEXT."""
     options: ReadOptions
-    headers: dict[str, str] = field(default_factory=dict)
+    headers: dict[str, str]
     """Each header as it was spelt."""
     value_labels: dict[str, dict[Any, str]] = field(default_factory=dict)
     """By column, the words that Stata, SPSS or R attach to codes."""
     separator: str = ""
+    repeated: set[str] = field(default_factory=set)
+    """Headers above columns that differ. They do no harm until one is asked for."""
+
+    @cached_property
+    def _by_key(self) -> dict[str, str]:
+        return {header_key(column): column for column in self.headers}
 
     def find(self, name: str) -> str | None:
         """The column that `name` means, if there is one."""
-        if fold(name) in self.cells:
-            return fold(name)
-        key = header_key(name)
-        return next((column for column in self.cells if header_key(column) == key), None)
+        column = self._by_key.get(header_key(name))
+        if column in self.repeated:
+            raise InputError(
+                f"{self.name}: two columns are called '{self.headers[column]}'. Rename or remove one."
+            )
+        return column
 
     def lacks(self, name: str, remedy: str = "Add it, or rename the column that holds it.") -> str:
         """The problem of a missing column."""
@@ -73,11 +83,11 @@ class Sheet:
 
 def find_header(rows: Sequence[Sequence[Any]], expected: Collection[str]) -> tuple[int, int]:
     """The position of the header below any title, and how many of the `expected` names it holds."""
-    keys = {header_key(name) for name in expected}
+    keys, key_of = {header_key(name) for name in expected}, cache(header_key)
     filled = [[cell for cell in row if str(cell).strip()] for row in rows[:HEADER_WITHIN]]
     widest = max(map(len, filled), default=0)
     wide = [2 * len(row) > widest for row in filled]
-    matches = [len(keys.intersection(map(header_key, row))) for row in filled] if keys else []
+    matches = [len(keys.intersection(map(key_of, row))) for row in filled] if keys else []
     # One known word in a title, or in the data below an unknown header, does not make a header.
     if max(matches, default=0) > 1:
         return matches.index(max(matches)), max(matches)
@@ -88,27 +98,34 @@ def find_header(rows: Sequence[Sequence[Any]], expected: Collection[str]) -> tup
 def assemble(
     name: str, header: Sequence[Any], columns: Sequence[Any], rows: Any, options: ReadOptions
 ) -> Sheet:
-    """A sheet of `columns`, less empty rows, repeats of the header, and nameless columns that are empty."""
+    """A sheet of `columns`, less empty rows, repeated headers, and nameless columns that hold no data."""
     index = pd.Index(rows)
     cells: dict[str, pd.Series] = {}
-    headers, problems = {}, []
+    first_with_key: dict[str, str] = {}
+    headers, repeated = {}, set()
     for position, (title, column) in enumerate(zip(header, columns, strict=True), start=1):
+        title = re.sub(*_FORMULA_GUARD, str(title))
         values, key = _trimmed(column).set_axis(index), fold(title)
-        if not key and values.isna().all():
+        if key in ("", "unnamed: 0") and (values.isna().all() or (position == 1 and _numbers_rows(values))):
             continue
         key = key or f"unnamed: {position - 1}"
-        twin = next((other for other in cells if header_key(other) == header_key(key)), None)
-        if twin is None:
+        twin = first_with_key.setdefault(header_key(key), key)
+        if twin not in cells:
             cells[key], headers[key] = values, tidy(title)
         elif not values.equals(cells[twin]):
-            problems.append(f"{name}: two columns are called '{tidy(title)}'. Rename or remove one.")
-    if problems:
-        raise InputError(*problems)
+            repeated.add(twin)
     if not cells:
         raise InputError(f"{name}: there is no table in it. It needs a header and rows below.")
     table = pd.DataFrame(cells, copy=False)
     unused = table.isna().all(axis=1).to_numpy() | _repeats_header(table, headers)
-    return Sheet(name, _without_footnotes(table[~unused] if unused.any() else table), options, headers)
+    table = _without_footnotes(table[~unused] if unused.any() else table)
+    return Sheet(name, table, options, headers, repeated=repeated)
+
+
+def _numbers_rows(values: pd.Series) -> bool:
+    """R and pandas write their row numbers as a first column without a name."""
+    text = values.dropna().astype(TEXT)
+    return bool(text.is_unique and text.str.fullmatch(r"\d+(?:\.0)?").all())
 
 
 def _without_footnotes(table: pd.DataFrame) -> pd.DataFrame:
@@ -152,7 +169,7 @@ def _trimmed(column: Any) -> pd.Series:
         ]
         array = pa.array(texts, pa.large_string())
     array = pc.utf8_trim_whitespace(array)
-    if pc.any(pc.starts_with(array, "'")).as_py():  # the guard that `write_table` puts before a formula
-        array = pc.replace_substring_regex(array, r"^'('*\s*[=+\-@])", r"\1")
+    if pc.any(pc.starts_with(array, "'")).as_py():
+        array = pc.replace_substring_regex(array, *_FORMULA_GUARD)
     array = pc.if_else(pc.equal(array, ""), pa.scalar(None, array.type), array)
     return pd.Series(pd.array(array, dtype=TEXT))
