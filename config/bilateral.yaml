@@ -22,8 +22,8 @@ calibration:
     behaviour.income_elasticity: [0, 3]
   runs: 64
   seeds: 8
-  confirmation_sets: 8
-  overrides: { end: 2015 }
+  confirmation_sets: 12
+  overrides: { persons: 50000, end: 2015, expected_flows: true }
 
 sensitivity: # the paper's eleven parameters and design, around its equations
   parameters:
@@ -38,4 +38,4 @@ sensitivity: # the paper's eleven parameters and design, around its equations
     behaviour.wealth_weight: [0.005, 0.5]
     behaviour.distance_weight: [0.005, 0.5]
     behaviour.border_weight: [0.005, 0.5]
-  overrides: { persons: 20000, end: 2015, ageing: false, behaviour: { income_elasticity: 0 } }
+  overrides: { persons: 4683, end: 2015, ageing: false, expected_flows: true, behaviour: { income_elasticity: 0 } }

@@ -42,7 +42,7 @@ def network_measures(
         "input_centralisation": _centralisation(graph, "in"),
         "output_centralisation": _centralisation(graph, "out"),
         "general_centralisation": _centralisation(graph, "all"),
-        "transitivity": graph.transitivity_undirected(),
+        "transitivity": graph.as_undirected().transitivity_undirected(),  # igraph miscounts mutual arcs
         **dict.fromkeys(PATH_MEASURES, np.nan),
     }
     if paths and graph.ecount():
@@ -100,7 +100,7 @@ def as_graph(links: pd.DataFrame, nodes: Nodes, directed: bool) -> "igraph.Graph
     if pd.isna(ends).any():
         raise InputError("links: some sources or targets are empty. Remove those rows.")
     persons = _persons(pd.unique(ends) if nodes is None else nodes)
-    vertices = persons.get_indexer(ends)
+    vertices = persons.get_indexer(pd.Index(ends))
     if (vertices < 0).any():
         raise InputError(f"links: the person {ends[vertices < 0][0]} is not among the nodes. Add them there.")
     graph = igraph.Graph(len(persons), vertices.reshape(2, -1).T, directed=directed).simplify()

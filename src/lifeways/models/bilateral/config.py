@@ -124,7 +124,7 @@ class Config(StudyConfig):
         "lifecourses": ("persons", "start", "end", "changes", "ageing"),
         "simulate": (
             *("persons", "start", "end", "histories", "changes"),
-            *("ageing", "preset", "forecast", "behaviour", "network"),
+            *("ageing", "preset", "forecast", "expected_flows", "behaviour", "network"),
         ),
     }
     CHANGE_TARGETS: ClassVar[tuple[str, ...]] = (*_CHANGEABLE, *(f"{name}.*" for name in _CHANGEABLE))
@@ -143,6 +143,8 @@ class Config(StudyConfig):
     """A published parameter set, which replaces the whole of `behaviour`."""
     forecast: Literal["median", "lower_80", "upper_80", "lower_95", "upper_95"] = "median"
     """The path that income and consumption take after the data end."""
+    expected_flows: bool = False
+    """Let `flows` sum everyone's chances of moving in place of the moves drawn: same mean, far less noise."""
     inputs: Inputs = Inputs()
     behaviour: Behaviour = Behaviour()
     network: Network = Network()

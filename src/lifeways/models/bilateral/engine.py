@@ -14,13 +14,15 @@ from lifeways.models.bilateral.network import TIES
 
 OLDEST = 100
 BANDS = OLDEST // 5 + 1
+TRIED = -1.0
 
 
 class Draw(IntEnum):
     INCOME = TIES + 1
     PROFILE = TIES + 2
     PEERS = TIES + 3
-    MOVE = TIES + 4
+    ORDER = TIES + 4
+    MOVE = TIES + 5  # and one more for each destination
 
 
 class World(Struct):
@@ -127,24 +129,36 @@ def score_destinations(
 def try_destinations(world: World, person: int, step: int) -> int:
     """Try them in order of score, with a new draw each, and add the chance of each move to `expected`."""
     here, scores = world.residence[person], world.scores
-    chosen, still_here = here, 1.0
+    chosen, still_here, cell = here, 1.0, sex_and_age(world, person, step)
+    scores[here] = TRIED
     for _ in range(len(scores) - 1):
-        best = 0
-        for there in range(1, len(scores)):
-            if scores[there] > scores[best]:
-                best = there
-        world.expected[step, here, best] += still_here * scores[best]
+        best = best_untried(world, person, step)
+        world.expected[step, here * len(scores) + best, cell] += still_here * scores[best]
         still_here *= 1.0 - scores[best]
         if chosen == here and uniform(world.key[person], Draw.MOVE + best, step) <= scores[best]:
             chosen = best
-        scores[best] = 0.0
+        scores[best] = TRIED
     return chosen
+
+
+@kernel
+def best_untried(world: World, person: int, step: int) -> int:
+    """Equal scores are put in random order, or the first country in the list would gain."""
+    scores, key, best = world.scores, world.key[person], 0
+    for there in range(1, len(scores)):
+        if scores[there] > scores[best]:
+            best = there
+        elif scores[there] == scores[best] and scores[best] > 0.0:
+            first = step * len(scores)
+            if uniform(key, Draw.ORDER, first + there) > uniform(key, Draw.ORDER, first + best):
+                best = there
+    return best
 
 
 @kernel
 def move_and_count(world: World, person: int, step: int) -> None:
     here, there, origin = world.residence[person], world.destination[person], world.origin[person]
-    places, cell = len(world.scores), world.male[person] * BANDS + age(world, person, step) // 5
+    places, cell = len(world.scores), sex_and_age(world, person, step)
     if there != here:
         tell_contacts(world, person, -1)
         world.residence[person] = there
@@ -153,6 +167,12 @@ def move_and_count(world: World, person: int, step: int) -> None:
         world.returns[step, here, there] += there == origin
         world.onward[step, here, there] += origin != here and origin != there
     world.stocks[step, origin * places + there, cell] += 1
+
+
+@kernel
+def sex_and_age(world: World, person: int, step: int) -> int:
+    """The person's place on the last axis of the tallies."""
+    return world.male[person] * BANDS + age(world, person, step) // 5
 
 
 @kernel

@@ -40,7 +40,7 @@ def life_courses(config: Config, given: Tables, seed: int) -> Tables:
     """`persons`, with the date `died`, and `transitions`. Without `ageing` nothing happens to anyone."""
     founders = _founders(config, given, seed)
     if not config.ageing:
-        kinds = {"id": int, "time": float, "variable": "string", "from": "string", "to": "string"}
+        kinds = {"id": "int64", "time": "float64", "variable": "string", "from": "string", "to": "string"}
         nobody = pd.arrays.IntegerArray(np.zeros(len(founders), np.int64), np.ones(len(founders), bool))
         transitions = pd.DataFrame({name: pd.Series(dtype=kind) for name, kind in kinds.items()})
         return {"persons": founders.assign(mother=nobody, died=np.nan), "transitions": transitions}
@@ -51,7 +51,8 @@ def life_courses(config: Config, given: Tables, seed: int) -> Tables:
     lives = simulate_lifecourses(
         _changed_rates(config, given["rates"]),
         founders.assign(
-            life=pd.Categorical.from_codes(only, ["alive"]), births=pd.Categorical.from_codes(only, ["even"])
+            life=pd.Categorical.from_codes(only, pd.Index(["alive"])),
+            births=pd.Categorical.from_codes(only, pd.Index(["even"])),
         ),
         start=config.start,
         end=config.end + 1,
@@ -72,7 +73,7 @@ def _founders(config: Config, given: Tables, seed: int) -> pd.DataFrame:
         draw_population(pyramids["persons"][pyramids["country"].to_numpy() == name], keys, config.start)
         for name, keys in zip(names, np.split(person_keys(seed, ids), np.cumsum(sizes)[:-1]), strict=True)
     ]
-    country = pd.Categorical.from_codes(np.repeat(np.arange(len(names)), sizes), names.str.lower())
+    country = pd.Categorical.from_codes(np.repeat(np.arange(len(names)), sizes), pd.Index(names.str.lower()))
     return pd.concat(pieces, ignore_index=True).assign(id=ids, country=country)
 
 

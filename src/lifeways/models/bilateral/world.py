@@ -25,7 +25,8 @@ def build_world(config: Config, persons: pd.DataFrame, names: list[str], groups:
     ids, born, died = (persons[column].to_numpy()[order] for column in ("id", "born", "died"))
     mother = np.full(len(ids), -1, np.int32)
     if not founder.all():
-        mother[:] = pd.Index(ids).get_indexer(persons["mother"].to_numpy(np.int64, na_value=-1)[order])
+        mothers = pd.Index(persons["mother"].to_numpy(np.int64, na_value=-1)[order])
+        mother[:] = pd.Index(ids).get_indexer(mothers)
     enters = np.clip(np.ceil(born - first_july), 0, steps).astype(np.int16)
     leaves = np.clip(np.ceil(np.nan_to_num(died, nan=np.inf) - first_july), 0, steps).astype(np.int16)
     keys = derive_all(person_keys(seed, np.arange(len(ids))), _STAGE_2)
@@ -54,7 +55,7 @@ def build_world(config: Config, persons: pd.DataFrame, names: list[str], groups:
         scores=np.zeros(places),
         stocks=np.zeros(by_age, np.int64),
         flows=np.zeros(by_age, np.int64),
-        expected=np.zeros(by_pair),
+        expected=np.zeros(by_age),
         returns=np.zeros(by_pair, np.int64),
         onward=np.zeros(by_pair, np.int64),
     )
@@ -68,17 +69,18 @@ def _codes(values: pd.Series, labels: list[str]) -> np.ndarray:
 def result_tables(config: Config, world: World, names: list[str]) -> Tables:
     """`stocks` and `flows`, with and without age, and `corridors`."""
     years = range(config.start, config.end + 1)
-    shape = (*world.expected.shape, len(SEXES), len(AGE_BANDS))
-    stocks, flows = world.stocks.reshape(shape), world.flows.reshape(shape)
+    shape = (*world.returns.shape, len(SEXES), len(AGE_BANDS))
+    stocks, flows, expected = (tally.reshape(shape) for tally in (world.stocks, world.flows, world.expected))
     tables = with_and_without_age("stocks", stocks, year=years, origin=names, residence=names)
     between = ~np.eye(len(names), dtype=bool)
     axes: dict[str, Any] = {"year": years, "origin": names, "destination": names}
-    tables |= with_and_without_age("flows", flows, between[..., None, None], **axes)
+    reported = expected if config.expected_flows else flows
+    tables |= with_and_without_age("flows", reported, between[..., None, None], **axes)
     moves = flows.sum(axis=(3, 4))
     at_risk = stocks.sum(axis=(1, 3, 4)) + moves.sum(axis=2) - moves.sum(axis=1)
     residents = np.broadcast_to(at_risk[..., None], moves.shape)
     more = {
-        "expected": world.expected,
+        "expected": expected.sum(axis=(3, 4)),
         "returns": world.returns,
         "onward": world.onward,
         "residents": residents,

@@ -1,5 +1,7 @@
 """Reading and checking the gravity model's data."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -102,7 +104,12 @@ def _economy(config: Config, origins: list[str]) -> pd.DataFrame:
 
 
 def _series(file: str | None, what: str, values: tuple[str, ...]) -> pd.DataFrame:
-    kinds = {"origin": "string", "variable": "string", "year": int, **dict.fromkeys(values, float)}
+    kinds: dict[str, Any] = {
+        "origin": "string",
+        "variable": "string",
+        "year": int,
+        **dict.fromkeys(values, float),
+    }
     if file is None:
         return pd.DataFrame(columns=list(kinds)).astype(kinds)
     columns = {"variable": Column("label"), "year": NUMBER, **dict.fromkeys(values, NUMBER)}
