@@ -59,6 +59,7 @@ def test_the_synthetic_flag_follows_the_files():
         ({"columns": {"persons": {"bron": "x"}}}, "Did you mean 'born'"),
         ({"columns": {"persons": {"born": {"month": "m"}}}}, "column and year"),
         ({"codes": {"sex": {"f": 1, "m": 1}}}, "two meanings"),
+        ({"columns": {"persons": {"interview": {"age": "a"}}}}, "cannot be an age"),
         ({"women": "ir.dta"}, "preset: dhs"),
         ({"preset": "dhs"}, "under `women`"),
     ],
@@ -127,6 +128,12 @@ def test_coarse_dates_move_only_within_their_period(tmp_path):
     assert children["died"][1:].tolist() == children["born"][1:].tolist()
     with pytest.raises(InputError, match="ends before it starts"):
         survey_in(tmp_path, FILES | {"children": "id,born,died\n3,2005,2004\n"})
+
+
+def test_ids_with_leading_zeros_match_across_files(tmp_path):
+    persons = FILES["persons"].replace("\n1,", "\n001,").replace("\n2,", "\nA2,")
+    bio = survey_in(tmp_path, {"persons": persons, "children": "id,born\n001,1990.3\n"})
+    assert bio.children["id"].tolist() == ["001"]
 
 
 def test_one_workbook_with_a_sheet_for_each_table(tmp_path):

@@ -70,6 +70,13 @@ def test_a_year_among_written_dates_is_a_year_alone():
     assert times("2002-06-24", "2001") == [MIDSUMMER, 2001.5]
 
 
+def test_pandas_months():
+    table = read_table(
+        pd.DataFrame({"a": pd.period_range("2002-06", periods=1, freq="M")}), {"a": Column("time")}, what="a"
+    )
+    assert table["a"].tolist() == [JUNE]
+
+
 def test_offset_serves_another_calendar():
     assert times(1230 - 92, dates="cmc", cmc_offset=92) == [JUNE]
 

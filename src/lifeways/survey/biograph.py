@@ -5,10 +5,10 @@ import re
 import numpy as np
 import pandas as pd
 
-from lifeways._errors import Problems
+from lifeways._errors import InputError, Problems
 from lifeways.tables.formats import open_sheet
 from lifeways.tables.labels import header_key
-from lifeways.tables.options import ReadOptions
+from lifeways.tables.options import ReadOptions, date_format
 from lifeways.tables.read import Column, Source, read_table, row_problems
 
 _COLUMNS = {
@@ -35,7 +35,10 @@ def episodes_from_biograph(
     """
     options = options or ReadOptions()
     if dates is not None:
-        options = ReadOptions(**{**options.model_dump(), "dates": dates})
+        try:
+            options = options.model_copy(update={"dates": date_format(dates)})
+        except ValueError as error:
+            raise InputError(f"dates: {error}") from None
     headers = map(header_key, open_sheet(source, "biographies", _COLUMNS, options).headers)
     steps = sorted((name for name in headers if re.fullmatch(r"tr\d+", name)), key=lambda name: int(name[2:]))
     columns = _COLUMNS | dict.fromkeys(steps, Column("time", nullable=True))

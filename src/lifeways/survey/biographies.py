@@ -75,7 +75,7 @@ def _checked(files: dict[str, Mapped], ledger: Ledger) -> dict[str, pd.DataFrame
     files = {name: files.get(name) or Mapped(blank(name)) for name in COLUMNS}
     rows = {name: file.rows for name, file in files.items()}
     if any(rows[name]["id"].dtype == object for name in HISTORIES):  # one odd id makes a file's ids text
-        rows = {name: table.assign(id=map_distinct(table["id"], id_text)) for name, table in rows.items()}
+        rows = _with_text_ids(rows)
     persons = checks.check_persons(rows["persons"], ledger)
     events = {name: checks.with_respondents(rows[name], persons, ledger) for name in HISTORIES[1:]}
     couples = rows["couples"]
@@ -90,6 +90,18 @@ def _checked(files: dict[str, Mapped], ledger: Ledger) -> dict[str, pd.DataFrame
         "employment": checks.check_employment(events["employment"], ledger),
         "couples": checks.check_couples(couples, ledger),
     }
+
+
+def _with_text_ids(rows: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    """A file of whole numbers has lost the zeros of 007, so those are matched without them."""
+    texts = {name: map_distinct(table["id"], id_text) for name, table in rows.items()}
+    known = set(texts["persons"].dropna())
+    bare = {text.lstrip("0") or "0": text for text in sorted(known) if text.isdecimal()}
+
+    def respondent(text: str) -> str:
+        return text if text in known else bare.get(text.lstrip("0") or "0", text)
+
+    return {name: table.assign(id=map_distinct(texts[name], respondent)) for name, table in rows.items()}
 
 
 def _finished(tables: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:

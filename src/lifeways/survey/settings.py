@@ -119,6 +119,9 @@ class Survey(Section):
     @classmethod
     def _known_columns(cls, columns: dict[str, dict[str, Origin]]) -> dict[str, dict[str, Origin]]:
         _check_names(columns, COLUMNS)
+        for table, name in (("persons", "interview"), ("couples", "observed")):
+            if name in columns.get(table, {}) and columns[table][name].age:
+                raise ValueError(f"{table}.{name} cannot be an age. Name the column of its date or year")
         return columns
 
     @field_validator("codes", mode="before")

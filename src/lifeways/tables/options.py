@@ -11,7 +11,8 @@ from lifeways.settings.base import Section
 DATE_FORMATS = ("year", "whole_year", "cmc", "yyyymmdd", "yyyymm", "excel", "dmy", "mdy")
 
 
-def _known_format(dates: str) -> str:
+def date_format(dates: str) -> str:
+    """The format under its own name, or a ValueError."""
     if "%" in dates:
         if "%Y" not in dates:
             raise ValueError("a date pattern needs %Y, a year of four digits; two digits hide the century")
@@ -22,7 +23,7 @@ def _known_format(dates: str) -> str:
     return "year" if name in ("decimal", "iso") else name
 
 
-DateFormat = Annotated[str, AfterValidator(_known_format)]
+DateFormat = Annotated[str, AfterValidator(date_format)]
 Codes = Annotated[
     tuple[str | float, ...],
     BeforeValidator(lambda codes: [codes] if isinstance(codes, str | int | float) else codes),

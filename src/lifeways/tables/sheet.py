@@ -152,6 +152,10 @@ def _trimmed(column: Any) -> pd.Series:
     """Numbers, truth values and timestamps keep their type; everything else becomes text."""
     if isinstance(column, pd.Series) and isinstance(column.dtype, np.dtype) and column.dtype.kind in "iufbM":
         return column.copy()
+    if isinstance(column, pd.Series) and (
+        isinstance(column.dtype, pd.PeriodDtype) or column.dtype.kind == "m"
+    ):
+        column = column.astype(str).mask(column.isna())  # Arrow would give the count behind each value
     try:
         array = column if isinstance(column, pa.ChunkedArray) else pa.array(column, from_pandas=True)
         if pa.types.is_dictionary(array.type):
