@@ -8,7 +8,7 @@ import typer
 
 from lifeways._errors import InputError
 from lifeways._version import __version__
-from lifeways.cli import estimate, lifecourses, network, study
+from lifeways.cli import estimate, lifecourses, network, study, trace
 
 _TAKES_MORE = {"allow_extra_args": True, "ignore_unknown_options": True}
 
@@ -42,6 +42,7 @@ app.command(context_settings=_TAKES_MORE)(study.check)
 app.command(context_settings=_TAKES_MORE)(study.run)
 app.command()(estimate.estimate)
 app.command()(lifecourses.lifecourses)
+app.command()(trace.trace)
 app.command()(network.network)
 app.command(context_settings=_TAKES_MORE)(study.step)
 

@@ -1,26 +1,93 @@
-"""The report page."""
+"""The report: one HTML file that needs no other, and each figure again for print with its numbers."""
 
+import base64
+from importlib import import_module
+from importlib.resources import files
 from pathlib import Path
 
+import jinja2
 import pandas as pd
 
+from lifeways._version import __version__
+from lifeways.report import experiments, provenance
+from lifeways.report.blocks import Chart, Section, Story, present
+from lifeways.report.draw import GREY, as_svg, style
+from lifeways.report.migration import Migration
+from lifeways.report.results import Results
+from lifeways.report.scenarios import Effects
+from lifeways.report.words import counted, span
 from lifeways.settings.study import StudyConfig
-from lifeways.tables.write import atomic
+from lifeways.tables.write import atomic, write_table
+
+_STORIES = {"linked": "linked.story", "bilateral": "bilateral", "gravity": "gravity"}
+_MOST_ROWS = 300  # of a table on the page; its file has all
 
 
 def write_report(configs: dict[str, StudyConfig], folders: dict[str, dict[str, Path]], results: Path) -> None:
     """Write `report.html` and `figures/`. `folders` has each scenario's stage 1 folders, by step."""
-    abroad = {}
-    for scenario, config in configs.items():
-        stocks = pd.read_parquet(results / scenario / "stocks")
-        stocks = stocks[stocks["origin"].astype(str) != stocks["residence"].astype(str)]
-        abroad[scenario] = stocks.groupby("year")["persons"].sum() / config.replicates
-    table = pd.DataFrame(abroad).round(1)
-    with atomic(results / "figures") as figures:
+    study = Results(configs, folders, results)
+    config = study.config
+    with style(), atomic(results / "figures") as figures:
+        story, sections = _compose(study)
         figures.mkdir()
-        table.to_csv(figures / "stocks.csv")
+        images = _save(sections, figures)
+    facts = [
+        f"{config.model.capitalize()} model",
+        span(config.start, config.end),
+        f"{counted(config.replicates, 'run')} of {counted(config.persons, 'person')}",
+        *[counted(len(study.scenarios), "scenario")] * bool(study.scenarios),
+    ]
+    templates = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
+    source = files("lifeways.report")
+    html = templates.from_string((source / "page.html").read_text("utf-8")).render(
+        story=story,
+        facts=facts,
+        sections=sections,
+        images=images,
+        css=(source / "page.css").read_text("utf-8"),
+        most_rows=_MOST_ROWS,
+        version=__version__,
+    )
     with atomic(results / "report.html") as page:
-        heading = (
-            '<!doctype html><meta charset="utf-8"><title>lifeways</title><h1>Simulated persons abroad</h1>'
-        )
-        page.write_text(heading + table.to_html(), encoding="utf-8")
+        page.write_text(html, encoding="utf-8")
+
+
+def _compose(results: Results) -> tuple[Story, list[Section]]:
+    migration = Migration(results)
+    story: Story = import_module(f"lifeways.report.{_STORIES[results.config.model]}").tell(migration)
+    effects = Effects(migration)
+    story.answer += filter(None, [effects.headline()])
+    story.warnings += provenance.left_out(results)
+    return story, present(
+        Section("Stock and flows", "", story.opening, present(migration.table()), migration.notes),
+        effects.section(),
+        *story.sections,
+        experiments.calibration(results),
+        experiments.sensitivity(results),
+        provenance.section(results),
+    )
+
+
+def _save(sections: list[Section], folder: Path) -> dict[str, str]:
+    """Each figure is drawn once. Returns them by name, encoded for the page."""
+    images, captions = {}, []
+    for section in sections:
+        for chart in section.charts:
+            _mark(chart)
+            svg = as_svg(chart.drawing.figure)
+            (folder / f"{chart.name}.svg").write_bytes(svg)
+            images[chart.name] = base64.b64encode(svg).decode()
+            write_table(chart.drawing.table, folder / f"{chart.name}.csv")
+            captions.append((chart.name, chart.title, chart.reading, chart.key, "; ".join(chart.marks)))
+        for table in section.tables:
+            if table.data is not None:
+                write_table(table.data, folder / f"{table.name}.csv")
+    columns = ["figure", "title", "reading", "key", "marks"]
+    write_table(pd.DataFrame(captions, columns=columns), folder / "captions.csv")
+    return images
+
+
+def _mark(chart: Chart) -> None:
+    """In the figure itself, so that the mark goes wherever the figure is copied."""
+    if chart.marks:
+        chart.drawing.figure.text(0.01, 0.012, "; ".join(chart.marks), size=6.5, color=GREY)

@@ -1,0 +1,1 @@
+"""The linked model's part of the page."""

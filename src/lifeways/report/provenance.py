@@ -1,0 +1,83 @@
+"""What the results rest on: assumptions, rows left out, data, config and version."""
+
+import json
+
+import pandas as pd
+
+from lifeways._version import __version__
+from lifeways.report.blocks import Section, Table, present
+from lifeways.report.migration import varied
+from lifeways.report.results import Results
+from lifeways.report.scenarios import settings
+from lifeways.report.words import amount, counted, listing, span
+from lifeways.tables.write import file_hash, read_stamp
+
+
+def left_out(results: Results) -> list[str]:
+    rows = results.given("left_out")
+    return (
+        [f"Left out of the survey, as the config asks: {counted(rows['rows'].sum(), 'bad row')}."]
+        if len(rows)
+        else []
+    )
+
+
+def section(results: Results) -> Section:
+    notes = [note for config in results.configs.values() for note in config.notes()]
+    notes += list(results.given("notes").get("note", []))
+    notes = list(dict.fromkeys(notes))
+    notes = [note for note in notes if not any(other.startswith(note[:-1]) for other in set(notes) - {note})]
+    tables = present(_left_out(results), _study(results), _files(results), _settings(results))
+    return Section("Assumptions and sources", tables=tables, notes=notes)
+
+
+def _left_out(results: Results) -> Table | None:
+    rows = results.given("left_out")
+    if rows.empty:
+        return None
+    shown = rows.assign(rows=rows["rows"].map("{:,}".format)).rename(columns=str.capitalize)
+    return Table("left-out", "Rows left out", shown, rows, left_out(results)[0], words=["Reason"])
+
+
+def _study(results: Results) -> Table:
+    config, rows = results.config, []
+    for name, own in results.configs.items():
+        runs = results.table("runs", name)
+        rows.append(
+            {
+                "Scenario": name,
+                "Years": span(own.start, own.end),
+                "Persons at the start": f"{own.persons:,}",
+                "Real persons for each": amount(runs["scale"].mean()),
+                "Runs": f"{len(runs):,}",
+                "Seed": f"{own.seed}",
+                "Person-years simulated": amount(runs["person_years"].sum()),
+            }
+        )
+    version = read_stamp(results.files("runs")[0]).get("version", __version__)
+    key = f"Run by lifeways {version}. Bands show no uncertainty but {listing(varied(config))}."
+    return Table("runs", "The runs", pd.DataFrame(rows), key=key)
+
+
+def _files(results: Results) -> Table | None:
+    hashes = {}
+    for scenario in results.configs:
+        stamp = read_stamp(results.files("runs", scenario)[0])
+        hashes |= {name: sha for name, sha in stamp.get("inputs", {}).items() if "/lifecourses/" not in name}
+    if targets := results.config.calibration.targets:
+        hashes[str(targets)] = file_hash(targets)
+    if not hashes:
+        return None
+    table = pd.DataFrame(sorted(hashes.items()), columns=["file", "sha256"])
+    shown = pd.DataFrame({"File": table["file"], "SHA-256 begins": table["sha256"].str[:16]})
+    return Table("inputs", "Input files", shown, table, folded=True)
+
+
+def _settings(results: Results) -> Table:
+    rows = [
+        (key, value if isinstance(value, str) else json.dumps(value, default=str, ensure_ascii=False))
+        for key, value in settings(results.config)
+    ]
+    table = pd.DataFrame(rows, columns=["key", "value"])
+    shown = table.rename(columns=str.capitalize)
+    return Table("config", "The baseline's config", shown, table, words=["Value"], folded=True)

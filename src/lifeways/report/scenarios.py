@@ -1,0 +1,172 @@
+"""Each scenario less the baseline, run by run."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lifeways.experiment.ensemble import paired_differences
+from lifeways.report.blocks import ASSUMED, Chart, Section, Table
+from lifeways.report.draw import PALETTE, Series, compare, plot
+from lifeways.report.migration import MOST_SCENARIOS, Migration
+from lifeways.report.results import share
+from lifeways.report.words import UNKNOWN, amount, listing, percent, span
+from lifeways.settings.study import Change, StudyConfig
+
+_LIMITS = ["difference", "lower", "upper"]
+_MOST_ROWS = 16
+
+
+class Effects:
+    """Scenarios are compared in real persons and over the years that they share with the baseline."""
+
+    def __init__(self, migration: Migration) -> None:
+        self.results, self.yearly, self.apart, rows = migration.results, {}, [], []
+        stock, flow = migration.values("stock"), migration.values("flow")
+        for name in self.results.scenarios:
+            stocks = stock.align(migration.values("stock", name), join="inner")
+            if stocks[0].empty:
+                self.apart.append(name)
+                continue
+            flows = flow.align(migration.values("flow", name), join="inner")
+            self.yearly[name] = yearly = _paired(*stocks, ["year"]).set_index("year")
+            first, last = yearly.index[0], yearly.index[-1]
+            rows.append({"name": name, "measure": "stock", "years": f"{last}", **yearly.iloc[-1]})
+            rows.append(
+                {"name": name, "measure": "flow", "years": span(first, last), **_paired(*flows).iloc[0]}
+            )
+        self.table = pd.DataFrame(rows)
+
+    def relative(self, what: str) -> pd.DataFrame:
+        rows = self.table[self.table["measure"] == what].set_index("name")
+        return rows[_LIMITS].apply(share, whole=rows["baseline"]).rename(columns={"difference": "value"})
+
+    def headline(self) -> str:
+        """The largest effect on the stock, and whether it can be told from chance."""
+        if self.table.empty:
+            return ""
+        stocks = self.table[self.table["measure"] == "stock"]
+        row = stocks.loc[stocks["difference"].abs().idxmax()]
+        if row["difference"] == 0:
+            return f"No scenario changes the number abroad in {row['years']}."
+        text = f"The scenario “{row['name']}”{' matters most: it' * (len(stocks) > 1)} "
+        text += f"{'raises' if row['difference'] > 0 else 'lowers'} the number abroad in {row['years']} by "
+        text += amount(abs(row["difference"]))
+        if np.isnan(row["lower"]):
+            return f"{text}, in a single run."
+        return f"{text}{'' if _clear(row) else ', which chance could explain'}."
+
+    def section(self) -> Section | None:
+        notes = [f"“{name}” has no year in common with the baseline." for name in self.apart]
+        if self.table.empty:
+            return Section("Scenarios", notes=notes) if notes else None
+        return Section(
+            "Scenarios",
+            "Each run of a scenario shares its random draws with a run of the baseline. The differences are "
+            "taken pair by pair, so they can be far more precise than the bands above suggest.",
+            [self._over_time(), self._at_the_end()],
+            [self._table()],
+            notes,
+        )
+
+    def _key(self) -> str:
+        if self.results.config.replicates == 1:
+            return "One pair of runs gives no interval."
+        return "With 95% confidence intervals for the mean difference."
+
+    def _over_time(self) -> Chart:
+        series = [
+            Series(name, self.yearly[name].rename(columns={"difference": "value"}), "line", PALETTE[at], at)
+            for at, name in enumerate(self.results.scenarios[:MOST_SCENARIOS], 1)
+            if name in self.yearly
+        ]
+        drawing = plot(series, "Persons abroad, scenario less baseline")
+        return Chart(
+            "scenario-differences", "Effect on the number abroad", self.headline(), drawing, self._key()
+        )
+
+    def _at_the_end(self) -> Chart:
+        stocks = self.table[self.table["measure"] == "stock"]
+        clear = [f"“{row['name']}”" for _, row in stocks.iterrows() if _clear(row)]
+        if stocks["lower"].isna().all():
+            reading = "A single run cannot tell an effect from chance."
+        elif clear:
+            named = listing(clear) if len(clear) <= 4 else f"{len(clear)} scenarios"
+            reading = f"The effect on the number abroad is clear of chance for {named}."
+        else:
+            reading = "No scenario's effect on the number abroad is clear of chance."
+        series = [
+            Series("Abroad in the last year", self.relative("stock").head(_MOST_ROWS), "points"),
+            Series("Moves in all years", self.relative("flow").head(_MOST_ROWS), "points", dashes=1),
+        ]
+        drawing = compare(series, "Difference, % of the baseline", what="scenario", shares=True)
+        return Chart("scenario-effects", "Relative effects", reading, drawing, self._key())
+
+    def _table(self) -> Table:
+        rows = []
+        for _, row in self.table.iterrows():
+            is_stock = row["measure"] == "stock"
+            low, high = (amount(row[end], signed=True) for end in ("lower", "upper"))
+            rows.append(
+                {
+                    "Scenario": row["name"] * is_stock,
+                    "What changes": _changes(self.results.config, self.results.configs[row["name"]])
+                    * is_stock,
+                    "Result": f"{'Abroad' if is_stock else 'Moves'}, {row['years']}",
+                    "Baseline": amount(row["baseline"]),
+                    "Difference": amount(row["difference"], signed=True),
+                    "95% interval": UNKNOWN if np.isnan(row["lower"]) else f"{low} to {high}",
+                    "Variance saved": percent(row["variance_saved"]),
+                }
+            )
+        return Table(
+            "scenarios",
+            "Paired differences, in persons",
+            pd.DataFrame(rows),
+            self.table,
+            key="Variance saved is the share of the variance between independent runs that pairing removes.",
+            marks=[ASSUMED],
+            words=["What changes"],
+        )
+
+
+def _paired(baseline: pd.Series, scenario: pd.Series, by: Any = ()) -> pd.DataFrame:
+    return paired_differences(*(side.rename("persons").reset_index() for side in (baseline, scenario)), by)
+
+
+def _clear(row: pd.Series) -> bool:
+    return bool(row["lower"] > 0 or row["upper"] < 0)
+
+
+def _changes(baseline: StudyConfig, scenario: StudyConfig) -> str:
+    before, after = (dict(settings(config)) for config in (baseline, scenario))
+    keys = [
+        f"{key} = {value}" for key, value in after.items() if before.get(key) != value and key != "changes"
+    ]
+    changes = [_in_words(change) for change in scenario.changes if change not in baseline.changes]
+    changes += [
+        f"without {_in_words(change)}" for change in baseline.changes if change not in scenario.changes
+    ]
+    return "; ".join([*keys, *changes]) or "Nothing"
+
+
+def _in_words(change: Change) -> str:
+    parts = [change.target]
+    parts += [f"= {change.value:g}"] if change.value is not None else []
+    parts += [f"× {change.scale:g}"] if change.scale != 1 else []
+    parts += [f"{amount(change.growth * 100, signed=True)}% a year"] if change.growth else []
+    return " ".join([*parts, f"from {change.since}"] if change.since is not None else parts)
+
+
+def settings(config: StudyConfig) -> Iterator[tuple[str, Any]]:
+    """Each key that affects a run, by its dotted name."""
+    return _flat(config.model_dump(exclude={"scenarios", "calibration", "sensitivity"}, by_alias=True))
+
+
+def _flat(values: dict[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in values.items():
+        if isinstance(value, dict):
+            yield from _flat(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value
