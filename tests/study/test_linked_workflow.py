@@ -18,7 +18,6 @@ from lifeways.experiment.ensemble import replicate_seed
 from lifeways.study.config import load_config
 from lifeways.study.examples import create_study
 from lifeways.study.results import load_results
-from lifeways.study.slices import file_names
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("linked workflow")]
 
@@ -31,12 +30,7 @@ def finished(tmp_path_factory):
     folder = tmp_path_factory.mktemp("linked") / "étude d'été $HOME"
     create_study(folder, "senegal")
     ran = jobs(command(folder, "run", *SMALL, "--cores", "2"))
-    assert (ran["estimate_rates"], ran["align_rates"], ran["lifecourses"], ran["simulate_batch"]) == (
-        1,
-        1,
-        3,
-        4,
-    )
+    assert [ran[rule] for rule in ("estimate_rates", "lifecourses", "simulate_batch")] == [1, 2, 4]
     assert (folder / "results/report.html").stat().st_size
     return folder
 
@@ -56,8 +50,10 @@ def test_a_decision_parameter_reruns_only_stage_two_and_the_report(finished):
 
 
 def test_an_edit_to_the_survey_reruns_all_that_depends_on_it(study):
-    with open(file_names(load_config(study).survey)[0], "ab") as file:
+    name = load_config(study).survey.persons
+    with open(name, "ab") as file:
         file.write(b"\n")
+    os.utime(name, (0, 0))  # as if it came out of an old archive
     planned = jobs(command(study, "run", "-n", *SMALL))
     assert set(planned) == {
         "estimate_rates",

@@ -75,7 +75,7 @@ def load_config(
 
 def parse_overrides(entries: Iterable[str]) -> list[Values]:
     """`KEY=VALUE` words, whose values are YAML."""
-    overrides = []
+    overrides: list[Values] = []
     for entry in entries:
         key, equals, value = entry.partition("=")
         if not (equals and key.strip()):

@@ -10,7 +10,7 @@ from lifeways.experiment.sensitivity import sensitivity
 from lifeways.experiment.targets import read_targets
 from lifeways.experiment.validation import roles
 from lifeways.settings.study import StudyConfig
-from lifeways.study.config import BASELINE, RESULTS, Study
+from lifeways.study.config import BASELINE, RESULTS, Study, Values
 from lifeways.study.documents import read_yaml
 from lifeways.study.installation import code_hash
 from lifeways.study.jobs import (
@@ -79,9 +79,9 @@ def run_experiment(layout: Layout, step: str, workers: int) -> None:
     print(*tables["notes"]["note"], f"The tables are in {RESULTS / name}.", sep="\n")
 
 
-def _write_best(study: Study, best: dict[str, float], path: Path) -> None:
+def _write_best(study: Study, best: Values, path: Path) -> None:
     """With the keys of the parameters file that the calibration ran under, which this one is to replace."""
     earlier = read_yaml(Path(study.workflow.parameters)) if study.workflow.parameters else {}
-    values = {key: value for key, value in earlier.items() if key not in best} | best
+    values = {key: value for key, value in earlier.items() if key not in best} | dict(best)
     heading = "# The best set of a calibration. Load it with `parameters: FILE` in the config.\n"
     path.write_text(heading + yaml.safe_dump(values, sort_keys=False), encoding="utf-8")

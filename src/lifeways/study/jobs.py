@@ -31,7 +31,7 @@ class Jobs:
         if step == "report":
             stamps = (RESULTS / name / PROVENANCE for name in EXPERIMENTS.values())
             configs = [[name, plain(config)] for name, config in study.configs.items()]
-            return {"configs": configs, "experiments": file_hashes(filter(Path.is_file, stamps))}
+            return {"configs": configs, "experiments": file_hashes(path for path in stamps if path.is_file())}
         if step == "collect":
             return {"scenarios": list(study.configs), "batches": list(map(batch_name, self.layout.batches()))}
         return {"model": study.baseline.model} if step == "compile" else self.layout.slice(scenario, step)

@@ -42,6 +42,10 @@ def items_of(annotation: Any) -> Any:
     return None
 
 
+def _is_mapping(annotation: Any) -> bool:
+    return any(get_origin(kind) is dict for kind in choices(annotation))
+
+
 @cache
 def fields_of(section: type[BaseModel]) -> dict[str, Any]:
     return {field.alias or name: field for name, field in section.model_fields.items()}
@@ -73,7 +77,7 @@ def merged(base: Any, override: Any, annotation: Any, *, over_defaults: bool = T
             if section_of(inner):  # a heading with nothing under it
                 continue
             if items_of(inner):
-                value = {} if dict in map(get_origin, choices(inner)) else []
+                value = {} if _is_mapping(inner) else []
         if field and before is None and over_defaults and isinstance(value, Mapping):
             before = (
                 None if field.is_required() else _as_written(field.get_default(call_default_factory=True))
@@ -98,7 +102,7 @@ def _split(
     if not isinstance(key, str) or "." not in key:
         return key, ""
     head, _, rest = key.partition(".")
-    if section or (items and dict in map(get_origin, choices(items))):
+    if section or _is_mapping(items):
         return head, rest
     if items and (inner := section_of(items)):
         keys = [name for name in all_keys(inner) if key.endswith(f".{name}")]

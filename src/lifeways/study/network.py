@@ -37,5 +37,5 @@ def load_network(
             raise InputError(f"There is no network for the {column} {value}. Use one of: {there}.")
         tables = {name: table[table[column] == value] for name, table in tables.items()}
     if index["model"] != "gravity":
-        return tables["links"], None, index["model"] != "linked"
+        return tables["links"], tables.get("agents"), False
     return tables["links"], tables["agents"].query("abroad"), True  # a community is those who are abroad

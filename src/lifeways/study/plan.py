@@ -1,9 +1,11 @@
 """What the Snakefile needs to know of a study. It imports nothing heavy, as each start pays for it."""
 
 import math
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 from lifeways._errors import InputError
@@ -14,11 +16,12 @@ from lifeways.study.installation import code_hash
 from lifeways.study.jobs import EXPERIMENTS, Jobs, experiment_config, experiment_runs, require_experiment
 from lifeways.study.launch import unpacked
 from lifeways.study.layout import PROVENANCE, batch_name, parse_batch
-from lifeways.study.slices import PER_REPLICATE, as_json, digest, file_names
+from lifeways.study.slices import PER_REPLICATE, as_json, digest, file_hashes, file_names
 
 _FIXED_MB = {"compile": 2000, "collect": 500}
 _MORE_MB = {"estimate": 1000, "align": 1000, "report": 1500}  # for the libraries that these import
 _CLUSTER_WORKERS = 8  # of an experiment
+_LARGEST_HASHED = 100_000_000  # bytes; each start of Snakemake reads the files
 _SLACK_MINUTES = 10  # start-up, and compiling again on a node with another processor
 
 
@@ -29,6 +32,14 @@ def _refusing() -> Iterator[None]:
         yield
     except InputError as error:
         sys.exit(str(error))
+
+
+@cache
+def _contents(name: str) -> str:
+    status = os.stat(name)
+    if status.st_size > _LARGEST_HASHED:
+        return f"{status.st_size} bytes at {status.st_mtime_ns}"
+    return file_hashes([name]).popitem()[1][:16]
 
 
 class Plan:
@@ -105,7 +116,9 @@ class Job:
         return files
 
     def slice(self, wildcards: Any) -> str:
-        return as_json(self._plan.jobs.slice(self._step, self._scenario(wildcards)))
+        """With the files' contents: Snakemake misses a replacement whose date is older, as unzip leaves."""
+        values = self._plan.jobs.slice(self._step, self._scenario(wildcards))
+        return as_json({"config": values, "files": {name: _contents(name) for name in file_names(values)}})
 
     def command(self, wildcards: Any, output: Any) -> list[str]:
         """Its words. `--expect` keeps a job from running under a config that Snakemake has not seen."""
