@@ -12,6 +12,26 @@ inputs:
     eurostat: data/bilateral/eurostat.csv
     abel_cohen: data/bilateral/abel_cohen.csv
 
+behaviour: # `lifeways run calibrate` on Eurostat's flows of 2015; the other weights are the paper's
+  attitude_weight: 0.0000154
+  norm_weight: 0.0000293
+  control_weight: 0.000809
+  distance_weight: 0.933
+  income_elasticity: 2.16 # not in the paper, whose equations cannot reach these flows
+
+scenarios:
+  no_brexit:
+    changes: [{ target: border.GBR, since: 2020, value: 0 }]
+  abel_cohen: # the same calibration on Abel and Cohen's flows
+    behaviour:
+      attitude_weight: 0.00000226
+      norm_weight: 0.000653
+      control_weight: 0.000242
+      distance_weight: 0.527
+      income_elasticity: 1.66
+  published_eurostat: { preset: eurostat, ageing: false }
+  published_abel_cohen: { preset: abel_cohen, ageing: false }
+
 calibration:
   targets: data/bilateral/eurostat.csv # or abel_cohen.csv
   parameters:
@@ -25,7 +45,7 @@ calibration:
   confirmation_sets: 12
   overrides: { persons: 50000, end: 2015, expected_flows: true }
 
-sensitivity: # the paper's eleven parameters and design, around its equations
+sensitivity: # the paper's equations, and its eleven parameters between its design points
   parameters:
     behaviour.attitude_weight: [0.005, 0.1]
     behaviour.norm_weight: [0.005, 0.1]

@@ -12,6 +12,7 @@ from lifeways.models.gravity.config import Behaviour
 
 OLDEST, WORKING_AGE, LARGEST_HOUSEHOLD, LEAST_INCOME = 95, 16, 15, 2.0
 FEWEST_CONTACTS, MOST_CONTACTS = 2, 20
+_GOLDEN_RATIO = (5**0.5 - 1) / 2
 TRAITS = ("age", "education", "income", "household", "working")
 
 AGENT = np.dtype(
@@ -45,7 +46,9 @@ def whole_between(keys: np.ndarray, purpose: int, year: int, low: Any, high: Any
 def create_agents(keys: np.ndarray, clusters: pd.DataFrame, year: int, behaviour: Behaviour) -> np.ndarray:
     """Agents in their country of origin, each drawn from one of its clusters."""
     shares = np.cumsum(clusters["share"].to_numpy())
-    chosen = np.searchsorted(shares / shares[-1], uniform_all(keys, Draw.CLUSTER, year))
+    # Steps of the golden ratio fill the clusters in all but fixed numbers, however many agents follow.
+    places = (uniform_all(keys[:1], Draw.CLUSTER, year) + _GOLDEN_RATIO * np.arange(len(keys))) % 1
+    chosen = np.searchsorted(shares / shares[-1], places, side="right")
     cluster = {name: values.to_numpy()[chosen] for name, values in clusters.items()}
     age = np.clip(
         np.rint(cluster["age"] + cluster["age_sd"] * standard_normal(keys, Draw.AGE, year)), 1, OLDEST
