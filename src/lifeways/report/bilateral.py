@@ -6,7 +6,7 @@ from lifeways.report.blocks import ASSUMED, Chart, Drawing, Section, Story, Tabl
 from lifeways.report.chord import chord_diagram
 from lifeways.report.draw import PALETTE, Series, plot
 from lifeways.report.migration import Migration, band_key, course, with_band
-from lifeways.report.results import Results, share, spread
+from lifeways.report.results import Results, peak, share, spread
 from lifeways.report.words import amount, capital, country, listing, percent, ratio, span
 
 _MOST_CORRIDORS, _IN_THE_OPENING, _MOST_COUNTRIES = 7, 3, 6
@@ -72,7 +72,7 @@ def _corridor(
     migration: Migration, number: int, pair: tuple[str, str], observed: dict[str, pd.Series]
 ) -> Chart:
     title = capital(" to ".join(map(country, pair)))
-    key = "A figure for several years is shown as its yearly mean." * bool(observed)
+    key = "Observed figures are for one year, or yearly means." * bool(observed)
     return migration.chart(
         f"corridor-{number}",
         title,
@@ -93,8 +93,8 @@ def _chord(flows: pd.Series, end: int) -> Chart:
     arrivals, departures = (table.groupby(side)["persons"].sum() for side in reversed(_PAIR))
     net = arrivals - departures
     reading = (
-        f"{capital(country(net.idxmax()))} gains most, {amount(net.max())} a year, and "
-        f"{country(net.idxmin())} loses most, {amount(-net.min())}."
+        f"{capital(country(peak(net)))} gains most, {amount(net.max())} a year, and "
+        f"{country(peak(-net))} loses most, {amount(-net.min())}."
         if net.any()
         else "No country gains or loses."
     )
@@ -171,8 +171,8 @@ def _series(rows: pd.DataFrame, names: list[str], variable: str, unit: str) -> C
         series.append(Series(name, own, "line", PALETTE[at], at, thin=True))
         series.append(Series(f"{name}, observed", known, "points", PALETTE[at], listed=False))
     last = rows.loc[[rows.index.max()]].set_index("country")["value"]
-    lowest = rows.loc[rows["country"] == last.idxmin(), "value"]
-    reading = f"It ends lowest in {country(last.idxmin())}, where it {course(lowest)}."
+    lowest = rows.loc[rows["country"] == peak(-last), "value"]
+    reading = f"It ends lowest in {country(peak(-last))}, where it {course(lowest)}."
     key = "Points are data; the rest is filled in, held or forecast."
     key += " Bands: 80% intervals of the ARIMA forecast." * bool(rows["lower"].notna().any())
     key += f" The first {_MOST_COUNTRIES} countries are drawn." * (len(names) > _MOST_COUNTRIES)

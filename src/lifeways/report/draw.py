@@ -98,16 +98,17 @@ def plot(
             edges = np.append(at, at[-1] + (at[-1] - at[-2] if len(at) > 1 else 1))
             axes.stairs(np.nan_to_num(value), edges, fill=True, color=look["color"], alpha=0.35, lw=0)
             continue
-        if each.kind == "line" and np.isfinite(value).sum() > 1:
+        if each.kind == "line" and np.isfinite(value[1:] + value[:-1]).any():
             axes.fill_between(at, lower, upper, color=look["color"], alpha=0.16, lw=0)
         else:
             look |= {"marker": look.get("marker", "o")}
             axes.vlines(at, lower, upper, color=look["color"], lw=0.7, alpha=0.6)
-        axes.plot(at, value, **look, zorder=4 if each.kind == "observed" else 2 if each.thin else 3)
+        layer = 4 if each.kind == "observed" else 2 if each.thin else 3
+        axes.plot(at, value, **look, zorder=layer, clip_on=False)
     _numbers(axes, "y", shares, zero)
     axes.margins(x=0.02)
     low, high = axes.dataLim.intervalx if series else (0, 0)
-    if high - low < 2:
+    if high - low < 1:
         axes.set_xlim(low - 1, high + 1)
     axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.0f}".replace("-", "−")))
@@ -135,7 +136,8 @@ def compare(
         if each.kind == "bars":
             axes.barh(at, np.nan_to_num(value), thickness * 0.9, color=look["color"])
         else:
-            axes.plot(value, at, **look | {"ms": 4.5}, zorder=3)
+            look["ms"] = 4.5
+            axes.plot(value, at, **look, zorder=3)
         axes.hlines(at, lower, upper, color=INK if each.kind == "bars" else look["color"], lw=1.1)
     axes.set_yticks(range(len(names)), ["\n".join(label) for label in labels], color=INK)
     axes.tick_params(axis="y", pad=3)
@@ -157,7 +159,7 @@ def pyramid(shares: pd.DataFrame, outline: pd.DataFrame, labels: tuple[str, str]
     axes = _axes(_HEIGHT, 40, 32, _legend_rows(series) + 1)
     axes.text(-36 / (_WIDTH - 52), 1 + 9 / _HEIGHT, "Age", transform=axes.transAxes, color=GREY)
     for sex, side, name in (("m", -1, "Men"), ("f", 1, "Women")):
-        filled = {"fill": True, "color": SEX_COLOURS[sex], "alpha": 0.5, "lw": 0}
+        filled: dict[str, Any] = {"fill": True, "color": SEX_COLOURS[sex], "alpha": 0.5, "lw": 0}
         for table, look in ((shares, filled), (outline, {"color": INK, "lw": 0.9})):
             edges = np.append(table.index, table.index[-1] + 5)
             axes.stairs(side * table[sex].to_numpy(), edges, orientation="horizontal", **look)
@@ -168,7 +170,7 @@ def pyramid(shares: pd.DataFrame, outline: pd.DataFrame, labels: tuple[str, str]
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: _tick(abs(value), True)))
     table = pd.concat(dict(zip(labels, (shares, outline), strict=True)), names=["series", "age"])
     figure = _finished(axes, series, "age", "").figure
-    return Drawing(figure, table.rename_axis(columns="sex").stack().rename("share").reset_index())
+    return Drawing(figure, table.melt(var_name="sex", value_name="share", ignore_index=False).reset_index())
 
 
 def _axes(height: float, left: float, below: float, rows_above: int) -> Axes:

@@ -8,7 +8,7 @@ import pandas as pd
 from lifeways.report.blocks import Chart, Section, Table, present
 from lifeways.report.draw import GREY, Series, compare, plot
 from lifeways.report.migration import target_name
-from lifeways.report.results import Results, share
+from lifeways.report.results import Results, records, share
 from lifeways.report.scenarios import settings
 from lifeways.report.words import amount, counted, percent
 
@@ -25,7 +25,7 @@ def calibration(results: Results) -> Section | None:
     used = dict(settings(results.config))
     loaded = all(
         isinstance(used.get(key), int | float) and math.isclose(used[key], value, rel_tol=1e-4)
-        for key, value in best.items()
+        for key, value in zip(best.index, best, strict=True)
     )
     lead = f"The latest calibration made {counted(summary['runs'], 'run')}. " + (
         "The results on this page use its best set."
@@ -62,7 +62,7 @@ def _fit(fit: pd.DataFrame) -> Chart:
 
 def _ranges(parameters: pd.DataFrame) -> Chart:
     values = parameters[["low", "high", "median", "lower", "upper", "best"]].astype(float)
-    values = values.mask(parameters["log"], np.log(values.where(values > 0)), axis=0)
+    values.loc[parameters["log"]] = np.log(values[parameters["log"]])
     places = values.sub(values["low"], axis=0).div(values["high"] - values["low"], axis=0)
     places = places.set_axis(_short(parameters["parameter"]))
     series = [
@@ -103,7 +103,8 @@ def _validation(table: pd.DataFrame) -> Chart | None:
         f"Mean error of each forecast, best first: {listed}." if listed else "No relative error is defined."
     )
     series = [
-        Series(name, errors[name].head(_MOST_ROWS), "points", dashes=at) for at, name in enumerate(errors)
+        Series(name, errors[name].head(_MOST_ROWS), "points", dashes=at)
+        for at, name in enumerate(errors.columns)
     ]
     drawing = compare(series, "Error, % of the observed figure", what="target", shares=True)
     key = "These figures played no part in the fit. The model still reads its input series for their years."
@@ -120,7 +121,7 @@ def _parameters(parameters: pd.DataFrame, used: dict[str, float]) -> Table:
             "In this study": amount(value) if isinstance(value := used.get(row.parameter), float) else "",
             "Pinned down": "Yes" if row.identified else "No",
         }
-        for row in parameters.itertuples()
+        for row in records(parameters)
     ]
     return Table("calibration-parameters", "Parameters", pd.DataFrame(rows), parameters)
 

@@ -7,7 +7,7 @@ from lifeways.report.blocks import Chart, Drawing, Section, Story, Table, presen
 from lifeways.report.draw import PALETTE, Series, compare, plot
 from lifeways.report.migration import Migration, band_key, with_band
 from lifeways.report.network import draw_network
-from lifeways.report.results import Results, read, spread
+from lifeways.report.results import Results, peak, read, spread
 from lifeways.report.words import amount, counted, country, percent
 
 _MOST_ORIGINS = 6
@@ -26,7 +26,8 @@ def tell(migration: Migration) -> Story:
     names, host = list(origins["origin"]), origins["host"].iloc[0]
     migration.to = host
     series = results.given("observed").query("variable == 'residents'")
-    series = series[series["year"].between(config.start, config.end)]
+    # The first year is an input, so meeting it would flatter the fit.
+    series = series[series["year"].between(config.start + 1, config.end)]
     observed = series.pivot(index="year", columns="origin", values="value").reindex(columns=names)
 
     stock, arrivals = spread(migration.values("stock")).iloc[-1], spread(migration.values("flow"))["value"]
@@ -72,7 +73,7 @@ def _measure(results: Results, names: list[str], measure: str) -> Chart:
     reading = "No community is large enough to measure in the last year."
     if len(last):
         highest = (percent if measure == "density" else amount)(last.max())
-        reading = f"In {results.config.end} it is highest for {country(last.idxmax())}, at {highest}."
+        reading = f"In {results.config.end} it is highest for {country(peak(last))}, at {highest}."
     series = [Series(name, lines[name], "line", PALETTE[at], at) for at, name in enumerate(names)]
     unit = "Links, % of those possible" if measure == "density" else "Index; 0 if all have the same degree"
     drawing = plot(series, unit, shares=measure == "density")
@@ -163,9 +164,11 @@ def _wilcoxon(results: Results) -> Table | None:
     shown = table[["origin", "variable", "years"]].rename(columns=str.capitalize)
     shown["Simulated less observed"] = table["mean_difference"].map(lambda gap: amount(gap, signed=True))
     shown["Exact p"] = table["p_value"].map(amount)
+    long = table[table["years"] >= 6]
     reading = (
-        f"{(table['p_value'] < 0.05).sum()} of {len(table)} series differ from the observed at the 5% level."
+        f"At the 5% level, {(long['p_value'] < 0.05).sum()} of {len(long)} series differ from the observed."
     )
+    reading = reading if len(long) else "Every observed series is too short for a verdict."
     key = "With fewer than six years the test cannot reject."
     return Table(
         "wilcoxon", "Wilcoxon tests against observed series", shown, table, reading, key, words=["Variable"]

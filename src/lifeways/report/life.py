@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from lifeways._errors import InputError
+from lifeways.report.results import records
 from lifeways.report.why import PARTS, why
 from lifeways.report.words import counted
 from lifeways.settings.study import Change, changed
@@ -113,8 +114,10 @@ class Life:
             f"{who} {self._person[who]:.0f}" for who in ("mother", "father") if pd.notna(self._person[who])
         ]
         heading = "; ".join([self._title(), *parents]) + f" ({self.scenario}, replicate {self.replicate})"
-        lines = [(row.time, at, row.text) for at, row in enumerate(self.events.itertuples())]
-        for row, place in zip(self.intentions.itertuples(), self._places(), strict=True):
+        lines: list[tuple[float, float, str]] = [
+            (row.time, at, row.text) for at, row in enumerate(records(self.events))
+        ]
+        for row, place in zip(records(self.intentions), self._places(), strict=True):
             parts = ", ".join(f"{name.removeprefix('from_')} {getattr(row, name):+.2f}" for name in PARTS)
             lines.append((row.time, place, f"  intention {row.intention:+.2f}: {parts}"))
         born = self._person["born"]
@@ -130,7 +133,7 @@ class Life:
     def _places(self) -> list[float]:
         """An evaluation stands just before the step that it led to, or else last at its moment."""
         events, places, taken = self.events, [], set()
-        for row in self.intentions.itertuples():
+        for row in records(self.intentions):
             led = (events["event"] == "dropout") & (events["detail"] == row.stage)
             if row.stage == "preparation":
                 led |= events["event"].isin(["postponed", "attempt_failed", "migration"])
@@ -147,7 +150,7 @@ def _own_events(person: pd.Series, events: pd.DataFrame, children: pd.DataFrame)
     own, rows = person["person"], []
     if person["entered"] == person["born"]:
         rows.append((person["born"], "born", None, None, "Is born"))
-    for row in events.astype({"detail": object}).itertuples():
+    for row in records(events.astype({"detail": object})):
         is_subject = row.person == own
         other = row.other if is_subject else row.person
         text: str | None = _DETAILS.get(row.event, {}).get(row.detail)
@@ -160,7 +163,7 @@ def _own_events(person: pd.Series, events: pd.DataFrame, children: pd.DataFrame)
             event = "takes_child" if row.event == "migration" and not is_subject else row.event
             rows.append((row.time, event, row.detail, other, text))
     if person["sex"] == "m":
-        for child in children[children["entered"] == children["born"]].itertuples():
+        for child in records(children[children["entered"] == children["born"]]):
             text = str(_EVENTS["fatherhood"][0]).format(f"person {child.person}")
             rows.append((child.born, "birth", None, child.person, text))
     table = pd.DataFrame(rows, columns=["time", "event", "detail", "other", "text"])
@@ -200,7 +203,7 @@ def invitation(count: int, some: pd.DataFrame, scenario: str, replicate: int) ->
         return f"No one left in this run. To see why someone stayed: lifeways trace 0{options}"
     rows = [
         f"{row.person:>9}  {row.sex:>3}  {int(row.time):>7}  {int(row.time - row.born):>6}"
-        for row in some.itertuples()
+        for row in records(some)
     ]
     heading = (
         f"{counted(count, 'person')} left by their own decision ({scenario}, replicate {replicate}), such as:"

@@ -68,10 +68,11 @@ def _timeline(axes: Axes, rows: list[Any]) -> None:
 
 def _intentions(axes: Axes, intentions: pd.DataFrame) -> None:
     """A column for each evaluation. On an axis of time, those before an attempt would hide each other."""
+    axes.use_sticky_edges = False
     at, parts = np.arange(len(intentions)), intentions[list(PARTS)]
     reached = parts.clip(lower=0).cumsum(axis=1).where(parts > 0, parts.clip(upper=0).cumsum(axis=1))
     for part, colour, hatch in zip(PARTS, PALETTE, ("", "//", "..", "", "xx"), strict=False):
-        look = {"color": colour, "hatch": hatch, "ec": "white", "lw": 0}
+        look: dict[str, Any] = {"color": colour, "hatch": hatch, "ec": "white", "lw": 0}
         label = part.removeprefix("from_").capitalize()
         axes.bar(at, -parts[part], 0.7, bottom=reached[part], label=label, **look)
     axes.plot(at, intentions["intention"], "o", color=INK, mfc="white", ms=5, label="Intention")
@@ -80,5 +81,4 @@ def _intentions(axes: Axes, intentions: pd.DataFrame) -> None:
     axes.set_xticks(named, [f"{np.floor(time * 10) / 10:.1f}" for time in intentions["time"].iloc[named]])
     axes.set(xlim=(-0.7, max(len(at), 6) - 0.3), xlabel="Each time that the person weighed the decision")
     axes.set_ylabel("Intention and its weighted parts")
-    axes.use_sticky_edges = False
     axes.grid(axis="y")

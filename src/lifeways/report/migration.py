@@ -10,12 +10,13 @@ from lifeways._errors import InputError
 from lifeways.experiment.targets import measure, read_targets
 from lifeways.report.blocks import Chart, Table
 from lifeways.report.draw import BLUE, PALETTE, Series, plot
-from lifeways.report.results import BASELINE, Results, read, share, spread
+from lifeways.report.results import BASELINE, Results, read, records, share, spread
 from lifeways.report.words import UNKNOWN, against, amount, counted, listing, percent, ratio, span
 from lifeways.settings.study import StudyConfig
 
 MOST_SCENARIOS = 6  # lines that one figure can hold
 SHARES = ("stock_share", "flow_rate")
+_POOR_FIT = 0.25
 _RUN = ["replicate", "year"]
 
 
@@ -98,6 +99,14 @@ class Migration:
     def notes(self) -> list[str]:
         return self._targets[1]
 
+    def warnings(self) -> list[str]:
+        """An answer from a model that is far from the figures must not pass for a forecast."""
+        if self.targets.empty:
+            return []
+        error = self.targets.loc[self.targets["weight"] > 0, "error"].abs().mean()
+        text = f"The baseline misses the figures meant for fitting by {percent(error)} on average"
+        return [f"{text}, so do not read it as a forecast."] if error > _POOR_FIT else []
+
     def observed(
         self, what: str, origin: str | None, destination: str | None, sex: str | None = None
     ) -> pd.Series:
@@ -155,7 +164,7 @@ class Migration:
         if self.targets.empty:
             return None
         rows = []
-        for row in self.targets.itertuples():
+        for row in records(self.targets):
             write = percent if row.measure in SHARES else amount
             band = UNKNOWN if np.isnan(row.lower) else f"{write(row.lower)} to {write(row.upper)}"
             role = "Yes" if row.weight > 0 else "No"
@@ -194,7 +203,9 @@ def varied(config: StudyConfig) -> list[str]:
 
 def _level(line: pd.Series, write: Callable[[float], str]) -> str:
     """For flows, whose single years are noisy."""
-    recent = f", and {write(line.tail(5).mean())} in the last five" * bool(len(line) >= 10 and line.any())
+    recent = f", and {write(line.tail(5).mean())} in the last five years" * bool(
+        len(line) >= 10 and line.any()
+    )
     return f"averages {write(line.mean())} a year{recent}"
 
 

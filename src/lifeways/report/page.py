@@ -57,7 +57,8 @@ def _compose(results: Results) -> tuple[Story, list[Section]]:
     story: Story = import_module(f"lifeways.report.{_STORIES[results.config.model]}").tell(migration)
     effects = Effects(migration)
     story.answer += filter(None, [effects.headline()])
-    story.warnings += provenance.left_out(results)
+    story.warnings += ["Some inputs are assumptions."] * bool(results.config.notes())
+    story.warnings += migration.warnings() + provenance.left_out(results)
     return story, present(
         Section("Stock and flows", "", story.opening, present(migration.table()), migration.notes),
         effects.section(),

@@ -60,7 +60,7 @@ def _study(results: Results) -> Table:
 
 
 def _files(results: Results) -> Table | None:
-    hashes = {}
+    hashes: dict[str, str] = {}
     for scenario in results.configs:
         stamp = read_stamp(results.files("runs", scenario)[0])
         hashes |= {name: sha for name, sha in stamp.get("inputs", {}).items() if "/lifecourses/" not in name}

@@ -78,6 +78,15 @@ def spread(values: pd.Series, by: str = "year") -> pd.DataFrame:
     return pd.DataFrame({"value": cells.mean(), "lower": limits[0.05], "upper": limits[0.95]}, dtype=float)
 
 
+def records(table: pd.DataFrame) -> Iterator[Any]:
+    return table.itertuples()
+
+
+def peak(values: pd.Series) -> Any:
+    """The label of the largest value."""
+    return values.idxmax()
+
+
 def share(part: pd.Series, whole: Any) -> pd.Series:
     """Empty where the whole is zero."""
     return (part / whole).replace([float("inf"), -float("inf")], float("nan"))

@@ -47,7 +47,7 @@ class Effects:
         if self.table.empty:
             return ""
         stocks = self.table[self.table["measure"] == "stock"]
-        row = stocks.loc[stocks["difference"].abs().idxmax()]
+        row = stocks.iloc[int(stocks["difference"].abs().argmax())]
         if row["difference"] == 0:
             return f"No scenario changes the number abroad in {row['years']}."
         text = f"The scenario “{row['name']}”{' matters most: it' * (len(stocks) > 1)} "
@@ -106,18 +106,17 @@ class Effects:
     def _table(self) -> Table:
         rows = []
         for _, row in self.table.iterrows():
-            is_stock = row["measure"] == "stock"
+            is_stock, scenario = row["measure"] == "stock", self.results.configs[row["name"]]
             low, high = (amount(row[end], signed=True) for end in ("lower", "upper"))
             rows.append(
                 {
                     "Scenario": row["name"] * is_stock,
-                    "What changes": _changes(self.results.config, self.results.configs[row["name"]])
-                    * is_stock,
                     "Result": f"{'Abroad' if is_stock else 'Moves'}, {row['years']}",
-                    "Baseline": amount(row["baseline"]),
                     "Difference": amount(row["difference"], signed=True),
                     "95% interval": UNKNOWN if np.isnan(row["lower"]) else f"{low} to {high}",
+                    "Baseline": amount(row["baseline"]),
                     "Variance saved": percent(row["variance_saved"]),
+                    "What changes": _changes(self.results.config, scenario) * is_stock,
                 }
             )
         return Table(
@@ -132,7 +131,8 @@ class Effects:
 
 
 def _paired(baseline: pd.Series, scenario: pd.Series, by: Any = ()) -> pd.DataFrame:
-    return paired_differences(*(side.rename("persons").reset_index() for side in (baseline, scenario)), by)
+    before, after = (side.rename("persons").reset_index() for side in (baseline, scenario))
+    return paired_differences(before, after, by)
 
 
 def _clear(row: pd.Series) -> bool:

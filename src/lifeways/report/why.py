@@ -72,7 +72,7 @@ def _stayed(
     if (events["event"] == "retirement").any():
         until = f"{they} retired"
     entered = set(events.loc[events["event"] == "stage", "detail"])
-    strongest = intentions.loc[intentions["intention"].idxmax()]
+    strongest = intentions.nlargest(1, "intention").iloc[0]
     if furthest := next((word for stage, word in _REACHED.items() if stage in entered), None):
         opening = (
             f"{subject} stayed: {they} got as far as {furthest} to leave, but was still at home when {until}."

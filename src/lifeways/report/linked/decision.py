@@ -6,7 +6,7 @@ from lifeways.report.blocks import ASSUMED, Chart, Section
 from lifeways.report.draw import BLUE, GREY, ORANGE, Series, compare, plot
 from lifeways.report.linked.tallies import Tallies
 from lifeways.report.migration import course
-from lifeways.report.results import share, spread
+from lifeways.report.results import peak, share, spread
 from lifeways.report.words import amount, percent, ratio
 
 _STAGES = {
@@ -79,12 +79,12 @@ def _means(motives: pd.DataFrame, by: str) -> pd.DataFrame:
 def _by_stage(motives: pd.DataFrame) -> Chart:
     means = _means(motives, "stage").reindex(list(_STAGES)).dropna().rename(index=_STAGES)
     furthest = means.iloc[-1]
-    largest = furthest.abs().idxmax()
+    largest = peak(furthest.abs())
     reading = (
         f"At the stage “{str(furthest.name).lower()}” the largest part is {largest.lower()}, at "
         f"{amount(furthest[largest], signed=True)} of an intention of {amount(furthest.sum(), signed=True)}."
     )
-    series = [Series(part, means[part], "bars") for part in means]
+    series = [Series(part, means[part], "bars") for part in means.columns]
     drawing = compare(series, "Weighted part of the intention, no unit", what="stage")
     key = "Means over every time that someone weighed the decision."
     return Chart("motives-by-stage", "What drives the intention", reading, drawing, key)
@@ -92,9 +92,9 @@ def _by_stage(motives: pd.DataFrame) -> Chart:
 
 def _by_year(motives: pd.DataFrame) -> Chart:
     means = _means(motives, "year")
-    moved = (means.iloc[-1] - means.iloc[0]).abs().idxmax()
+    moved = peak((means.iloc[-1] - means.iloc[0]).abs())
     reading = f"{moved}{' changes most: it' * (len(means) > 1)} {course(means[moved])}."
-    series = [Series(part, means[part], dashes=at) for at, part in enumerate(means)]
+    series = [Series(part, means[part], dashes=at) for at, part in enumerate(means.columns)]
     drawing = plot(series, "Weighted part of the intention, no unit")
     key = "Means over all stages. People weigh the decision when a wait ends and at family events."
     return Chart("motives-by-year", "Its parts over time", reading, drawing, key)

@@ -45,7 +45,7 @@ def first_marriage(tallies: Tallies) -> np.ndarray:
 def first_population(tallies: Tallies) -> np.ndarray:
     """The national table at the start, by sex and single age."""
     bands = tallies.results.given("pyramid").pivot(index="sex", columns="age", values="persons")
-    starts = bands.columns.to_series()
+    starts = pd.Series(bands.columns.to_numpy(float), bands.columns)
     widths = (band_ends(starts) - starts).fillna(max(len(AGES) - starts.max(), 1))
     return (bands.loc[list(SEXES)] / widths).to_numpy()[:, np.searchsorted(starts, AGES, side="right") - 1]
 

@@ -6,7 +6,7 @@ import pandas as pd
 from lifeways.report.blocks import ASSUMED, Chart, Section, present
 from lifeways.report.draw import BLUE, ORANGE, PALETTE, Series, compare, plot
 from lifeways.report.linked.tallies import AGES, Tallies, on_grid
-from lifeways.report.results import share
+from lifeways.report.results import peak, share
 from lifeways.report.words import SEXES, amount, counted
 
 _BY_SEX = (ORANGE, BLUE)
@@ -86,8 +86,8 @@ def _rates(tallies: Tallies, smoothed: pd.DataFrame, name: str) -> Chart | None:
         series.append(Series(label, curve, "line", colours[at], at))
         if len(curves) <= 2:
             series.append(Series(f"{label}, unsmoothed", raw, "points", colours[at], at, listed=False))
-        peak = f"{amount(curve['value'].max())} at age {curve['value'].idxmax() - 0.5:.0f}"
-        peaks.append(f"{label.lower()} {peak}")
+        top = f"{amount(curve['value'].max())} at age {peak(curve['value']) - 0.5:.0f}"
+        peaks.append(f"{label.lower()} {top}")
     if not series:
         return None
     reading = f"Highest rates: {'; '.join(peaks)}."
@@ -121,7 +121,7 @@ def _matching(tallies: Tallies) -> Chart:
         for market, label in (("run", "Weddings in the run"), ("initial", "Couples at the start"))
     }
     gaps = table[(table["market"] == "run") & table["term"].str.startswith("gap")].set_index("term")["value"]
-    best = _TERMS[gaps.idxmax()].lower()
+    best = _TERMS[peak(gaps)].lower()
     reading = (
         f"The likeliest husband is {best}, at {amount(float(np.exp(gaps.max())))} times the odds of one "
         "as old as his wife."

@@ -6,7 +6,7 @@ from lifeways.report.blocks import Chart, Section, present
 from lifeways.report.draw import SEX_COLOURS, Series, compare, plot
 from lifeways.report.linked.tallies import AGES, Tallies
 from lifeways.report.migration import Migration, band_key, miss
-from lifeways.report.results import share, spread
+from lifeways.report.results import peak, share, spread
 from lifeways.report.words import SEXES, amount, counted, percent, ratio
 
 _FAMILY = {
@@ -42,7 +42,7 @@ def _ages(bands: dict[str, pd.DataFrame], departures: float) -> Chart:
     series = [Series(SEXES[sex], shares[sex], "line", SEX_COLOURS[sex], int(sex == "f")) for sex in SEXES]
     reading = (
         f"Men make {percent(shares['m'].sum())} of departures, and the largest age group is "
-        f"{_ages_of(both.idxmax())}, with {percent(both.max())}."
+        f"{_ages_of(peak(both))}, with {percent(both.max())}."
     )
     drawing = plot(series, "% of all departures", x="age", shares=True)
     return Chart(
@@ -55,7 +55,7 @@ def _family(bands: dict[str, pd.DataFrame], departures: float) -> Chart:
     shares = shares.rename(index=_FAMILY)
     both = shares.sum(axis=1)
     series = [Series(SEXES[sex], shares[sex], "bars", SEX_COLOURS[sex]) for sex in SEXES]
-    reading = f"The commonest way to go is {str(both.idxmax()).lower()}: {percent(both.max())} of departures."
+    reading = f"The commonest way to go is {peak(both).lower()}: {percent(both.max())} of departures."
     drawing = compare(series, "% of all departures", what="family", shares=True)
     return Chart("leavers-by-family", "Family at departure", reading, drawing, "All years together.")
 
@@ -100,10 +100,10 @@ def _rates(tallies: Tallies, bands: dict[str, pd.DataFrame]) -> Chart:
         points = own[["rate", "lower", "upper"]].set_axis((own["age_from"] + own["age_to"]) / 2) * 1000
         series.append(Series(name, rates[sex], "line", *look))
         series.append(Series(f"{name}, survey", points.rename(columns={"rate": "value"}), "observed", *look))
-    peak = max(SEXES, key=lambda sex: rates[sex].fillna(0).max())
+    keener = max(SEXES, key=lambda sex: rates[sex].fillna(0).max())
     reading = (
-        f"The simulated rate peaks at {amount(rates[peak].max())} in 1,000, among {SEXES[peak].lower()} "
-        f"aged {_ages_of(rates[peak].fillna(0).idxmax())}."
+        f"The simulated rate peaks at {amount(rates[keener].max())} in 1,000, among {SEXES[keener].lower()} "
+        f"aged {_ages_of(peak(rates[keener].fillna(0)))}."
     )
     key = (
         "The survey's rates, at the ages that it covers well and with 95% intervals, are only for comparison."

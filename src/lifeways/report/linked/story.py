@@ -17,7 +17,7 @@ _TITLES = {
 
 def tell(migration: Migration) -> Story:
     tallies = Tallies(migration.results)
-    warnings = ["The survey behind these results is synthetic, so they illustrate the method."]
+    warnings = ["The survey behind these results is synthetic."]
     return Story(
         f"Emigration from {country(tallies.config.countries.home)}",
         [_answer(migration)],
