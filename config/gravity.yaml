@@ -22,7 +22,10 @@ calibration:
   runs: 32
   waves: 3
   confirmation_sets: 8
-  overrides: &one_scale { one_scale: true, persons: 8000 } # targets count real persons
+  overrides: &experiments
+    one_scale: true # targets count real persons
+    persons: 8000
+    network: { measure: false }
 
 sensitivity:
   parameters:
@@ -32,4 +35,4 @@ sensitivity:
     behaviour.distance_unit: [1, 3]
     behaviour.new_agents: [0, 3]
   runs: 96
-  overrides: *one_scale
+  overrides: *experiments

@@ -103,7 +103,8 @@ def as_graph(links: pd.DataFrame, nodes: Nodes, directed: bool) -> "igraph.Graph
     vertices = persons.get_indexer(pd.Index(ends))
     if (vertices < 0).any():
         raise InputError(f"links: the person {ends[vertices < 0][0]} is not among the nodes. Add them there.")
-    graph = igraph.Graph(len(persons), vertices.reshape(2, -1).T, directed=directed).simplify()
+    pairs = zip(*vertices.reshape(2, -1).tolist(), strict=True)  # igraph reads an array six times slower
+    graph = igraph.Graph(len(persons), pairs, directed=directed).simplify()
     graph.vs["person"] = persons.tolist()
     return graph
 
