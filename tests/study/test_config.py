@@ -219,5 +219,7 @@ def test_any_text_passes_through_snakemakes_command_line(file, value):
 def test_a_stray_word_is_refused():
     with pytest.raises(InputError, match="Unknown argument '--confg'"):
         config_arguments(["--confg", "a=1"])
+    with pytest.raises(InputError, match="Did you mean 'simulate'"):
+        snakemake_arguments(["simulat", "--quiet", "rules"])
     with pytest.raises(InputError, match="KEY=VALUE"):
         parse_overrides(["persons"])

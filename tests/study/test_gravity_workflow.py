@@ -1,6 +1,7 @@
 """Ensembles, experiments and faults, on the quickest model."""
 
 import os
+import re
 import resource
 import shutil
 import sys
@@ -60,6 +61,15 @@ def test_the_workflow_and_python_give_the_same_tables(finished):
     assert_same_tables(
         scenario_tables(finished, "sévère"), run_study(load_config(finished, scenario="sévère"))
     )
+
+
+def test_the_manuals_python_example_runs(finished, repository, monkeypatch):
+    page = (repository / "docs/workflow.md").read_text(encoding="utf-8")
+    monkeypatch.chdir(finished)
+    names = {}
+    exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], names)
+    assert set(names["stocks"]["scenario"]) == {"baseline", "sévère"}
+    assert set(names["flows"]["replicate"]) == {1, 2}
 
 
 def test_nothing_stale_stays_under_plain_snakemake(study, snakemake):

@@ -17,8 +17,8 @@ def init(
     from lifeways.study.examples import create_study
 
     files = create_study(folder, example)
-    print(f"{folder} has config.yaml and {len(files) - 1} more files. Next:")
-    print(f"  cd {shlex.quote(str(folder))} && lifeways run")
+    go_there = "" if folder.samefile(".") else f"cd {shlex.quote(str(folder))} && "
+    print(f"Wrote {folder / 'config.yaml'} and {len(files) - 1} more files. Next: {go_there}lifeways run")
 
 
 def check(

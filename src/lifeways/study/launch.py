@@ -3,11 +3,13 @@
 import json
 import os
 from collections.abc import Sequence
+from itertools import takewhile
 from pathlib import Path
 
-from lifeways._errors import InputError
+from lifeways._errors import InputError, suggest
 from lifeways.study.installation import SHIPPED
 
+_TARGETS = ("estimate", "lifecourses", "simulate", "report", "calibrate", "sensitivity", "all")
 # Snakemake takes no dotted keys, and reads a --configfile without our limits. Both travel under this key.
 _PACKED = "lifeways_arguments=x"
 _CHATTER: tuple[str, ...] = (
@@ -33,6 +35,9 @@ def run_workflow(words: Sequence[str], *, slurm: bool = False) -> None:
 def snakemake_arguments(words: Sequence[str], *, slurm: bool = False) -> list[str]:
     """Snakemake's command line for the words after `lifeways run`."""
     files, entries, theirs = _sorted_out(words)
+    for target in takewhile(lambda word: not word.startswith("-"), theirs):
+        if target.isalpha() and target not in _TARGETS:  # files and rules are for Snakemake to judge
+            raise InputError(f"There is no target '{target}'. {suggest(target, _TARGETS)}")
     ours = ["--snakefile", str(SHIPPED / "Snakefile"), "--scheduler", "greedy"]
     if slurm:
         ours += ["--profile", str(SHIPPED / "workflow" / "profiles" / "slurm")]
