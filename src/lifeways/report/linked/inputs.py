@@ -7,7 +7,7 @@ from lifeways.report.blocks import ASSUMED, Chart, Section, present
 from lifeways.report.draw import BLUE, ORANGE, PALETTE, Series, compare, plot
 from lifeways.report.linked.tallies import AGES, Tallies, on_grid
 from lifeways.report.results import peak, share
-from lifeways.report.words import SEXES, amount, counted
+from lifeways.report.words import SEXES, amount, counted, listing
 
 _BY_SEX = (ORANGE, BLUE)
 # Each figure's title and colours, and for each curve its process and what else picks its rows.
@@ -87,10 +87,10 @@ def _rates(tallies: Tallies, smoothed: pd.DataFrame, name: str) -> Chart | None:
         if len(curves) <= 2:
             series.append(Series(f"{label}, unsmoothed", raw, "points", colours[at], at, listed=False))
         top = f"{amount(curve['value'].max())} at age {peak(curve['value']) - 0.5:.0f}"
-        peaks.append(f"{label.lower()} {top}")
+        peaks.append(f"{top} ({label.lower()})")
     if not series:
         return None
-    reading = f"Highest rates: {'; '.join(peaks)}."
+    reading = f"Highest rates: {listing(peaks)}."
     key = "Smoothed, with 95% intervals, at the ages that the survey covers well." * ("survey" in sources)
     key += " Points: the rates before smoothing." * ("survey" in sources and len(curves) <= 2)
     key += f" A curve without a band comes from {tallies.config.estimation.table}." * ("table" in sources)

@@ -80,10 +80,9 @@ class _Comparison:
         )
 
     def _fertility(self) -> Chart:
-        births, women = self._grid("f", "births"), self._grid("f", "persons")
-        total = pd.Series(
-            np.divide(births, women, np.zeros_like(births), where=women > 0).sum(axis=1), self.years
-        )
+        ages = self.ages["f"].index.get_level_values("age")
+        groups = self.ages["f"].groupby(["year", ages // 5]).sum()  # single ages are empty in a small run
+        total = 5 * share(groups["births"], groups["persons"]).groupby("year").sum()
         series, target = [Series("Model", total)], np.nan
         reading = f"Total fertility averages {amount(total.mean())} children a woman"
         if self.births is not None:
