@@ -14,7 +14,10 @@ if TYPE_CHECKING:
     import igraph
 
 Nodes = pd.DataFrame | Iterable[Any] | None
-PATH_MEASURES = ("path_length", "diameter", "closeness", "betweenness")
+MEASURES = (
+    *("nodes", "links", "density", "input_centralisation", "output_centralisation", "general_centralisation"),
+    *("transitivity", "path_length", "diameter", "closeness", "betweenness"),
+)
 
 
 def network_measures(
@@ -35,7 +38,7 @@ def network_measures(
         `closeness` and `betweenness` of `centralities`. What is undefined, or not asked for, is NaN.
     """
     graph = as_graph(links, nodes, directed)
-    measures = {
+    measures = dict.fromkeys(MEASURES, np.nan) | {
         "nodes": graph.vcount(),
         "links": graph.ecount(),
         "density": graph.density(),
@@ -43,7 +46,6 @@ def network_measures(
         "output_centralisation": _centralisation(graph, "out"),
         "general_centralisation": _centralisation(graph, "all"),
         "transitivity": graph.as_undirected().transitivity_undirected(),  # igraph miscounts mutual arcs
-        **dict.fromkeys(PATH_MEASURES, np.nan),
     }
     if paths and graph.ecount():
         lengths = graph.path_length_hist(directed=directed)

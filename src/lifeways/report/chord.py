@@ -46,7 +46,7 @@ def chord_diagram(flows: pd.DataFrame, *, value: str = "persons", title: str | N
     for place, name in enumerate(sizes.index):
         first = angle
         for leaving, widths in ((True, matrix[place]), (False, matrix[:, place])):
-            for other in (place - 1 - np.arange(count)) % count:
+            for other in ((place - back) % count for back in range(1, count + 1)):
                 slots[place, other, leaving] = angle, angle + widths[other] * radians
                 angle += widths[other] * radians
         ends = 90 - np.degrees([angle, first])

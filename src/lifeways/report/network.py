@@ -65,7 +65,8 @@ def draw_network(
             "color": COLOURS[number % len(COLOURS)],
             "marker": _MARKERS[number % len(_MARKERS)],
         }
-        axes.scatter(*places[members].T, s=areas[members], label=name, ec="white", lw=0.3, zorder=2, **style)
+        x, y = places[members].T
+        axes.scatter(x, y, s=areas[members], label=name, ec="white", lw=0.3, zorder=2, **style)
     if colour_by is not None:
         figure.legend(title=colour_by, loc="outside lower center", ncols=min(len(groups), 6), frameon=False)
     return figure

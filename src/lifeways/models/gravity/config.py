@@ -86,7 +86,7 @@ class Network(Section):
     """What is measured on each community's network."""
 
     measure: bool = True
-    """Write the table `networks`. It takes most of a run's time, and experiments do not need it."""
+    """Fill the table `networks`. This takes most of a run's time, and experiments do not need it."""
     paths: Literal["ends", "all", "none"] = "ends"
     """The years with measures of shortest paths, whose cost is quadratic: the first and last, all or none."""
     paths_up_to: int = Field(3000, ge=0)

@@ -11,7 +11,7 @@ from lifeways.models.gravity.community import Community
 from lifeways.models.gravity.config import Config
 from lifeways.models.gravity.ties import NOBODY
 from lifeways.models.interface import Tables
-from lifeways.models.networks import network_measures
+from lifeways.models.networks import MEASURES, network_measures
 from lifeways.models.tally import AGE_BANDS, SEXES, with_and_without_age
 
 MEANS = (*TRAITS, "contacts", "distance", "score")
@@ -26,7 +26,7 @@ class Record:
         # The third axis is where the agents now are: 0 at home, 1 in the host country.
         self.stocks = np.zeros((len(self.years), len(origins), 2, len(SEXES), len(AGE_BANDS)), np.int64)
         self.flows = np.zeros_like(self.stocks)
-        self.rows: dict[str, list[dict[str, Any]]] = {}
+        self.rows: dict[str, list[dict[str, Any]]] = {"communities": [], "networks": []}
         self.pieces: dict[str, list[pd.DataFrame]] = {}
 
     def add(self, origin: str, year: int, community: Community, moved: np.ndarray, scale: float) -> None:
@@ -39,7 +39,7 @@ class Record:
         present = agents[in_host]
         present["contacts"] = (community.ties[in_host] != NOBODY).sum(axis=1)
         place = {"year": year, "origin": origin}
-        self.rows.setdefault("communities", []).append(
+        self.rows["communities"].append(
             place
             | {"agents": abroad, "at_home": at_home, "arrivals": arrivals, "departures": departures}
             | {"created": len(agents), "dead": len(agents) - abroad - at_home}
@@ -53,10 +53,10 @@ class Record:
         at_an_end = place["year"] in (config.start, config.end)
         wanted = {"all": True, "ends": at_an_end, "none": False}[config.network.paths]
         paths = wanted and config.histories and len(members) <= config.network.paths_up_to
+        measures = dict.fromkeys(MEASURES, np.nan)
         if config.network.measure:
-            self.rows.setdefault("networks", []).append(
-                place | network_measures(links, nodes=members, paths=paths)
-            )
+            measures = network_measures(links, nodes=members, paths=paths)
+        self.rows["networks"].append(place | measures)
         if config.histories and at_an_end:
             living = np.flatnonzero(community.agents["alive"])
             agents = pd.DataFrame(community.agents[living])[["cluster", "abroad", *MEANS]]
