@@ -25,3 +25,12 @@ scenarios:
 
 calibration:
   targets: data/senegal_targets.csv # UN migrant stocks; rows of weight 0 are shown but not fitted
+  overrides: { end: 2010 }
+  waves: 6
+  parameters: # attitude_weight is left out: it only sets the unit of intention
+    decision.wealth_weight: [0.002, 0.5, log]
+    decision.family_weight: [10, 2000, log]
+    decision.norm_weight: [0.2, 20, log]
+    decision.control_weight: [0.00005, 0.002, log]
+    decision.intention_effect: [0.05, 1.5, log]
+    decision.first_rate: [0.0005, 0.05, log]

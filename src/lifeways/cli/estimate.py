@@ -8,13 +8,20 @@ from typing import Annotated, Any
 import typer
 
 from lifeways._errors import InputError, Problems
+from lifeways.cli.options import (
+    CmcOffset,
+    Dates,
+    Decimal,
+    Encoding,
+    Missing,
+    Sheet,
+    listed,
+    option,
+    read_options,
+)
 
 MOST_BREAKS = 100_000
 PICTURES = (".png", ".svg", ".pdf")
-
-
-def _option(help: str, metavar: str, *names: str) -> Any:
-    return typer.Option(*names, help=help, metavar=metavar, show_default=False)
 
 
 def estimate(
@@ -22,47 +29,42 @@ def estimate(
         Path, typer.Argument(help="Episodes (id, born, start, end, from, to), or Biograph's wide layout.")
     ],
     output: Annotated[
-        Path | None, _option("Rates, as .csv or .parquet. Printed if left out.", "FILE", "--output", "-o")
+        Path | None, option("Rates, as .csv or .parquet. Printed if left out.", "FILE", "--output", "-o")
     ] = None,
     age_breaks: Annotated[
-        str | None, _option("Edges of the age bands: 0,15,20, or 15:50:5 for 15 to 50 by 5.", "LIST")
+        str | None, option("Edges of the age bands: 0,15,20, or 15:50:5 for 15 to 50 by 5.", "LIST")
     ] = None,
-    period_breaks: Annotated[str | None, _option("Edges of the bands of calendar years.", "LIST")] = None,
+    period_breaks: Annotated[str | None, option("Edges of the bands of calendar years.", "LIST")] = None,
     duration_breaks: Annotated[
-        str | None, _option("Edges of the bands of years in the spell.", "LIST")
+        str | None, option("Edges of the bands of years in the spell.", "LIST")
     ] = None,
-    by: Annotated[list[str] | None, _option("Columns whose values get their own rates.", "COL,…")] = None,
+    by: Annotated[list[str] | None, option("Columns whose values get their own rates.", "COL,…")] = None,
     variable: Annotated[str, typer.Option(help="The name of the state variable.", metavar="NAME")] = "state",
     transitions: Annotated[
-        list[str] | None, _option("The moves to list, seen or not; by default those seen.", "FROM:TO,…")
+        list[str] | None, option("The moves to list, seen or not; by default those seen.", "FROM:TO,…")
     ] = None,
     smooth: Annotated[bool, typer.Option("--smooth", help="Fit a spline in age to the rates.")] = False,
     covariates: Annotated[
-        list[str] | None, _option("Smooth with these columns, period or duration as proportional.", "COL,…")
+        list[str] | None, option("Smooth with these columns, period or duration as proportional.", "COL,…")
     ] = None,
     schedule: Annotated[
-        str | None, _option("Fit coale-mcneil, hadwiger, gompertz-makeham or rogers-castro.", "NAME")
+        str | None, option("Fit coale-mcneil, hadwiger, gompertz-makeham or rogers-castro.", "NAME")
     ] = None,
-    plot: Annotated[Path | None, _option("Draw the rates beside Nelson–Aalen curves.", "PICTURE")] = None,
-    lexis: Annotated[Path | None, _option("Draw a Lexis diagram of 100 lives.", "PICTURE")] = None,
-    dates: Annotated[
-        str | None,
-        _option("year, cmc, yyyymmdd, dmy, mdy or a pattern such as %d/%m/%Y.", "FORMAT"),
-    ] = None,
-    encoding: Annotated[str | None, _option("The code page of a text file, such as cp1252.", "NAME")] = None,
-    sheet: Annotated[
-        str | None, _option("The sheet of a workbook, or an R data file's object.", "NAME")
-    ] = None,
-    cmc_offset: Annotated[int, _option("Months to add to month codes of another calendar.", "N")] = 0,
-    decimal: Annotated[str | None, _option("The decimal mark, where 1,234 could be either.", ".|,")] = None,
-    missing: Annotated[list[str] | None, _option("Values that mean not known.", "VALUE,…")] = None,
+    plot: Annotated[Path | None, option("Draw the rates beside Nelson–Aalen curves.", "PICTURE")] = None,
+    lexis: Annotated[Path | None, option("Draw a Lexis diagram of 100 lives.", "PICTURE")] = None,
+    dates: Dates = None,
+    encoding: Encoding = None,
+    sheet: Sheet = None,
+    cmc_offset: CmcOffset = 0,
+    decimal: Decimal = None,
+    missing: Missing = None,
 ) -> None:
     """Estimate transition rates, with errors and intervals, from episodes."""
     problems, breaks = Problems(), {}
     for clock, text in (("age", age_breaks), ("period", period_breaks), ("duration", duration_breaks)):
         with problems.collecting():
             breaks[clock] = None if text is None else _breaks(text, f"--{clock}-breaks")
-    moves = [move.partition(":")[::2] for move in _listed(transitions)]
+    moves = [move.partition(":")[::2] for move in listed(transitions)]
     if not all(origin and destination for origin, destination in moves):
         problems.append("--transitions: write each as FROM:TO, as in single:married,married:divorced.")
     if schedule and (smooth or covariates):
@@ -70,45 +72,33 @@ def estimate(
     problems += _output_problems(file, output, [plot, lexis])
     problems.raise_any()
 
-    from pydantic import ValidationError
-
     from lifeways.estimate import plots
     from lifeways.estimate.fit import fit_schedule
     from lifeways.estimate.layout import CLOCKS
     from lifeways.estimate.rates import estimate_rates
     from lifeways.estimate.smooth import smooth_rates
-    from lifeways.tables.options import ReadOptions
     from lifeways.tables.write import atomic, write_table
 
-    given = {
-        "dates": dates,
-        "cmc_offset": cmc_offset,
-        "decimal": decimal,
-        "encoding": encoding,
-        "sheet": sheet,
-    }
-    try:
-        options = ReadOptions.model_validate(given | {"missing": _listed(missing)})
-    except ValidationError as error:
-        flags = [(str(e["loc"][0]).replace("_", "-"), e["msg"]) for e in error.errors()]
-        raise InputError(*(f"--{flag}: {why.removeprefix('Value error, ')}" for flag, why in flags)) from None
+    options = read_options(
+        missing, dates=dates, encoding=encoding, sheet=sheet, cmc_offset=cmc_offset, decimal=decimal
+    )
     rates = estimate_rates(
         file,
         age_breaks=breaks["age"],
         period_breaks=breaks["period"],
         duration_breaks=breaks["duration"],
-        by=_listed(by) + [name for name in _listed(covariates) if name not in CLOCKS],
+        by=listed(by) + [name for name in listed(covariates) if name not in CLOCKS],
         variable=variable,
         transitions=moves or None,
         options=options,
     )
     notes = _notes(rates, breaks)
-    clock = next((clock for clock in CLOCKS if breaks[clock] and clock not in _listed(covariates)), "age")
+    clock = next((clock for clock in CLOCKS if breaks[clock] and clock not in listed(covariates)), "age")
     if schedule:
         rates, parameters = fit_schedule(rates, schedule)
         notes.append(parameters.to_string(index=False))
     elif smooth or covariates:
-        rates = smooth_rates(rates, covariates=_listed(covariates), clock=clock)
+        rates = smooth_rates(rates, covariates=listed(covariates), clock=clock)
 
     if output is None:
         rates.to_csv(sys.stdout, index=False)
@@ -124,14 +114,10 @@ def estimate(
             plots.plot_lexis(file, options=options).savefig(partial)
 
 
-def _listed(texts: list[str] | None) -> list[str]:
-    return [item.strip() for text in texts or () for item in text.split(",") if item.strip()]
-
-
 def _breaks(text: str, flag: str) -> list[float]:
     """Numbers between commas, where FIRST:LAST:STEP stands for a run of them."""
     breaks: list[float] = []
-    for item in _listed([text]) or [text]:
+    for item in listed([text]) or [text]:
         try:
             numbers = [float(part) for part in item.split(":", 2)]
         except ValueError:

@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from lifeways._errors import Problems, suggest
 from lifeways.cli.options import (
@@ -78,13 +78,24 @@ def lifecourses(
     ]
     problems.raise_any()
 
-    settings: dict = {"start": start, "end": end, "seed": seed, "max_age": max_age, "births": births}
+    settings: dict[str, Any] = {
+        "start": start,
+        "end": end,
+        "seed": seed,
+        "max_age": max_age,
+        "births": births,
+    }
     settings |= {"absorbing": listed(absorbing) or None, "state_variables": listed(state_variables) or None}
     options = read_options(
         missing, dates=dates, encoding=encoding, sheet=sheet, cmc_offset=cmc_offset, decimal=decimal
     )
-    simulation = settings | {"newborns": newborns, "forced": forced, "options": options, "threads": threads}
-    table = rates
+    simulation: dict[str, Any] = settings | {
+        "newborns": newborns,
+        "forced": forced,
+        "options": options,
+        "threads": threads,
+    }
+    table: Any = rates
     if align and totals:
         from lifeways.lifecourse.align import align_rates
 

@@ -2,6 +2,7 @@
 
 import errno
 import sys
+import warnings
 from typing import Annotated
 
 import typer
@@ -48,6 +49,7 @@ app.command(context_settings=_TAKES_MORE)(study.step)
 
 
 def main() -> None:
+    warnings.formatwarning = lambda message, *_, **__: f"Note: {message}\n"
     try:
         app(prog_name="lifeways")
     except InputError as error:

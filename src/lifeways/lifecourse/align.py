@@ -43,16 +43,18 @@ def align_rates(
     edges = np.unique(goals[["period_from", "period_to"]])
     table = split_periods(table, _among(table, transition), edges)
     periods = pd.IntervalIndex.from_arrays(goals["period_from"], goals["period_to"], closed="left")
-    period_of_row = np.where(_among(table, transition), periods.get_indexer(table["period_from"]), -1)
+    period_of_row = np.where(
+        _among(table, transition), periods.get_indexer(pd.Index(table["period_from"])), -1
+    )
 
     wanted, factors = goals["events"].to_numpy(), np.ones(len(goals))
-    rounds = []
+    rounds: list[tuple[float, pd.DataFrame, np.ndarray, np.ndarray]] = []
     while len(rounds) < _ROUNDS:
         scaled = table.assign(rate=table["rate"] * np.append(factors, 1.0)[period_of_row])
         with warnings.catch_warnings():
             warnings.simplefilter("ignore" if rounds else "default")
             moves = simulate_lifecourses(scaled, population, **simulation).transitions
-        period = periods.get_indexer(moves["time"][_among(moves, transition)])
+        period = periods.get_indexer(pd.Index(moves["time"][_among(moves, transition)]))
         counts = np.bincount(period[period >= 0], minlength=len(goals))
         miss = np.max(np.abs(counts - wanted) / np.maximum(wanted * 1e-3, 0.5))
         rounds.append((miss, scaled, factors, counts))

@@ -18,6 +18,7 @@ from lifeways.lifecourse.streams import person_keys
 
 CHUNK = 8192  # fixed, so that the number of threads changes neither order nor ids
 MOST_EVENTS = 60_000_000  # of one chunk and its descendants
+_MOST_EVENTS_EACH = 1_000_000  # so that a runaway in a small population is refused quickly
 
 Columns = dict[str, np.ndarray]
 
@@ -121,7 +122,8 @@ class Generator:
         kinds = {"person": np.int64, "time": float, "variable": np.int16, "origin": np.int16, "to": np.int16}
 
         room = 32 * count + 64  # untouched pages cost nothing, so be generous
-        while room <= MOST_EVENTS:
+        most = min(MOST_EVENTS, _MOST_EVENTS_EACH * max(count, 1))
+        while room <= most:
             people = room if self.rules.fertile.any() else count + 1
             arrays = {name: np.empty((people, *rows.shape[1:]), rows.dtype) for name, rows in persons.items()}
             for name, rows in persons.items():
@@ -131,9 +133,9 @@ class Generator:
             if live(self.rates, self.rules, chunk):
                 done = {name: np.asarray(rows[: chunk.persons]) for name, rows in arrays.items()}
                 return done | {name: rows[: chunk.transitions] for name, rows in events.items()}
-            room = room * 4 if room == MOST_EVENTS else min(room * 4, MOST_EVENTS)
+            room = room * 4 if room == most else min(room * 4, most)
         raise InputError(
-            f"{count:,} persons and their descendants have more than {MOST_EVENTS:,} events. Check that "
+            f"{count:,} persons and their descendants have more than {most:,} events. Check that "
             "rates are per person-year, or simulate fewer years."
         )
 

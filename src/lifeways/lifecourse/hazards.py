@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -99,8 +100,9 @@ def rows_by_context(
     groups = pd.DataFrame(conditions[:, parents]).groupby(list(range(len(parents)))).indices
     # Refine a partition of the contexts, pattern by pattern; each class remembers its rows.
     class_of, members = np.zeros(contexts.size, np.int64), [np.zeros(0, np.int64)]
-    for pattern, rows in groups.items():
-        hit = contexts[tuple(slice(None) if code == ANY else code for code in np.atleast_1d(pattern))].ravel()
+    for rows in groups.values():
+        where: Any = tuple(slice(None) if code == ANY else code for code in conditions[rows[0], parents])
+        hit = contexts[where].ravel()
         old, new = np.unique(class_of[hit], return_inverse=True)
         class_of[hit] = len(members) + new
         members += [np.append(members[parent], rows) for parent in old]
@@ -168,7 +170,9 @@ class _Packer:
     """Lays grids end to end in flat arrays."""
 
     def __init__(self) -> None:
-        kinds = dict.fromkeys(("edges", "totals", "cumulative", "shares"), np.dtype(float))
+        kinds: dict[str, np.dtype] = dict.fromkeys(
+            ("edges", "totals", "cumulative", "shares"), np.dtype(float)
+        )
         kinds |= {"hazards": HAZARD, "targets": np.dtype(np.int16), "forced": FORCED}
         self.parts = {name: [np.zeros(0, kind)] for name, kind in kinds.items()}
         self.used = dict.fromkeys(kinds, 0)

@@ -1,5 +1,6 @@
 """Reading the tables of a simulation: rates, forced transitions, newborns and the population."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -10,7 +11,7 @@ from lifeways.lifecourse.hazards import CLOCKS
 from lifeways.lifecourse.space import distinct
 from lifeways.tables.labels import fold, header_key, map_distinct
 from lifeways.tables.options import ReadOptions
-from lifeways.tables.read import Column, Source, as_labels, read_table, row_problems
+from lifeways.tables.read import Column, Source, as_labels, header_problems, read_table, row_problems
 
 _OPTIONAL = Column("number", required=False, nullable=True)
 _TRANSITION = {
@@ -28,7 +29,7 @@ _NOT_STATES = {*RATE_COLUMNS, *_FORCED_COLUMNS, *_NEWBORN_COLUMNS, *_ESTIMATED}
 
 def conditions_of(table: pd.DataFrame) -> list[str]:
     """The columns that name state variables."""
-    named = [name for name in table if name not in _NOT_STATES and not name.startswith("note_")]
+    named = [name for name in table.columns if name not in _NOT_STATES and not name.startswith("note_")]
     return [name for name in named if table[name].notna().any()]
 
 
@@ -36,6 +37,7 @@ def _read(
     source: Source, columns: Mapping[str, Column], what: str, options: ReadOptions | None
 ) -> pd.DataFrame:
     table = read_table(source, columns, what=what, options=options, keep_case=True)
+    Problems(header_problems(table, columns)).raise_any()
     table["variable"] = map_distinct(table["variable"], header_key) if "variable" in table else "state"
     return table
 
@@ -95,16 +97,16 @@ def _read_one(
     order: Sequence[str] | None,
     options: ReadOptions | None,
 ) -> pd.DataFrame:
-    clocks = ["enters", "immigrdate", *(f"{variable}_since" for variable in labels)]
+    clocks = ["enters", *(f"{variable}_since" for variable in labels)]
     columns = {"id": Column("id"), "mother": Column("id", required=False, nullable=True)}
-    columns |= dict.fromkeys(("born", "birthdate"), Column("time", required=False))
+    columns |= {"born": Column("time", required=False)}
     columns |= dict.fromkeys(clocks, Column("time", required=False, nullable=True))
     table = read_table(source, columns, what="population", options=options)
     name = table.attrs["source"]
 
     joint = next((column for column in ("initstate", "immigrinitstate") if column in table), None)
     if joint:
-        table = table.rename(columns={"birthdate": "born", "immigrdate": "enters"})
+        table = _with_micsim_dates(table, options)
         states = table.pop(joint).astype("string").str.split("/", expand=True)
         for variable, place in zip(_name_parts(states, labels, order, name), states, strict=True):
             table[variable] = states[place].astype(object).where(states[place].notna())
@@ -115,6 +117,7 @@ def _read_one(
         f"variable of the rates ({', '.join(labels)}). Add it, or remove '{column}' from the rates."
         for column in missing
     )
+    problems += header_problems(table, ["born", *clocks, *labels])
     if table.empty:
         problems.append(f"{name}: there are no persons. Add a row for each.")
     problems.raise_any()
@@ -126,6 +129,26 @@ def _read_one(
         problems += row_problems(table, table[clock] < table["born"], message)
     problems.raise_any()
     return table
+
+
+def _with_micsim_dates(table: pd.DataFrame, options: ReadOptions | None) -> pd.DataFrame:
+    """MicSim takes days such as 31 February, and its own example has them. They become the month's last."""
+    names = {old: new for old, new in (("birthdate", "born"), ("immigrdate", "enters")) if old in table}
+    dates = table[list(names)].copy()
+    for column in dates.select_dtypes("integer"):
+        months = pd.to_datetime(dates[column] // 100, format="%Y%m", errors="coerce")
+        beyond = (dates[column] % 100 - months.dt.days_in_month).where(dates[column] % 100 <= 31, 0)
+        dates[column] -= beyond.clip(lower=0).fillna(0).astype(int)
+        for note in row_problems(
+            table, beyond > 0, f"'{column}' is past its month's end; the last day is used."
+        ):
+            warnings.warn(note, stacklevel=2)
+    dates = read_table(
+        dates, dict.fromkeys(names, Column("time")), what=table.attrs["source"], options=options
+    )
+    return table.drop(columns=list(names)).assign(
+        **{new: dates[old].to_numpy() for old, new in names.items()}
+    )
 
 
 def _name_parts(

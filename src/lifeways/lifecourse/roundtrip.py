@@ -1,6 +1,6 @@
 """Rates estimated again from simulated lives, beside the rates that made them."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -24,7 +24,9 @@ def reestimate_rates(
     for variable, rows in read_rates(rates, options).groupby("variable"):
         episodes = lives.episodes(str(variable))
         edges = [np.unique(band[np.isfinite(band)]) for band in bands_of(rows)]
-        breaks = {f"{clock}_breaks": own for clock, own in zip(CLOCKS, edges, strict=True) if own.any()}
+        breaks: dict[str, Any] = {
+            f"{clock}_breaks": own for clock, own in zip(CLOCKS, edges, strict=True) if own.any()
+        }
         if episodes["to"].notna().any():
             kept = ["id", "born", "start", "end", "from", "to", "since", *conditions_of(rows)]
             tables.append(

@@ -27,10 +27,9 @@ def consume(capital: float, needs: float, days: int, decay: np.ndarray) -> tuple
     Equation 1 holds while capital exceeds a month's needs, and equation 2 from then on.
     """
     daily = needs * (1 / DAYS_A_MONTH)
-    if days == 0 or needs == 0 or capital - (days - 1) * daily > needs:
-        return capital - days * daily, False
-    full_days = min(math.ceil((capital - needs) / daily), days - 1) if capital > needs else 0
-    return (capital - full_days * daily) * decay[days - full_days], True
+    affordable = (capital - needs) / daily if needs > 0 else 31.0
+    full_days = math.ceil(min(max(affordable, 0.0), days))
+    return (capital - full_days * daily) * decay[days - full_days], full_days < days
 
 
 @kernel

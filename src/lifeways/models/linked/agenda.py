@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from lifeways._jit import kernel
+from lifeways._jit import entry, kernel
 from lifeways.lifecourse.sampler import NEVER
 from lifeways.lifecourse.streams import uniform
+from lifeways.models.linked.lookahead import look_ahead
 from lifeways.models.linked.state import PLANNED, Heap, PersonId, World
 
 ENTRY = np.dtype([("time", np.float64), ("person", np.int64)])
@@ -36,6 +37,34 @@ def pop(heap: Heap) -> None:
         entries[place] = entries[child]
         place = child
     entries[place] = entries[size]
+
+
+@entry
+def open_month(world: World) -> None:
+    """List, in order, everyone whose next event falls in this month."""
+    world.month_end = world.start + (world.month + 1) / 12
+    agenda, month_end, queue = world.agenda, world.month_end, world.queue
+    queue.size = 0
+    for who in range(world.people_used):
+        if agenda[who] < month_end:
+            push(queue, agenda[who], who)
+    world.upcoming_next, world.upcoming_count = 0, queue.size
+    for place in range(queue.size):
+        world.upcoming[place] = queue.entries[0]
+        pop(queue)
+
+
+@kernel
+def next_entry(world: World) -> tuple[float, PersonId]:
+    """Take the earliest of the listed and the added entries. There must be one."""
+    added, listed = world.queue.entries[0], world.upcoming[world.upcoming_next]
+    if world.upcoming_next == world.upcoming_count or (world.queue.size > 0 and added.time < listed.time):
+        time, who = added.time, added.person
+        pop(world.queue)
+        return time, who
+    look_ahead(world)
+    world.upcoming_next += 1
+    return listed.time, listed.person
 
 
 @kernel

@@ -4,6 +4,7 @@ A count changes only when a link or a neighbour does, so forming a belief visits
 """
 
 from lifeways._jit import entry, kernel
+from lifeways._prefetch import prefetch
 from lifeways.models.linked.state import CHILD, HOST, PLACE, RETIRED, PersonId, World
 
 # A tie is the other's row, shifted to make room for its kinds.
@@ -96,6 +97,8 @@ def begin_year(world: World) -> None:
         if not world.works_abroad[worker]:
             continue
         person = world.people[worker]
+        for place in range(person.ties_at, person.ties_at + person.ties):
+            prefetch(world.people, world.ties[place] >> KIND_BITS, 1)
         before, after = income(world, worker, world.year - 1), income(world, worker, world.year)
         for place in range(person.ties_at, person.ties_at + person.ties):
             who = world.ties[place] >> KIND_BITS

@@ -18,19 +18,20 @@ from lifeways.models.linked.sections import (
 )
 from lifeways.settings.study import StudyConfig
 from lifeways.survey.settings import Survey
+from lifeways.tables.options import ReadOptions
 
 DECISION_NUMBERS = tuple(
     name for name, field in Decision.model_fields.items() if field.annotation is float and name != "first_age"
 )
-_RATES = ("start", "end", "changes", "ages", "estimation", "demography", "founders", "economy")
+_RATES = ("start", "end", "changes", "ages", "estimation", "demography", "founders", "economy", "marriage")
 
 
 class Config(StudyConfig):
     """Linked lives (Klabunde, Zinn, Leuchter and Willekens 2016)."""
 
     STEP_KEYS: ClassVar[dict[str, tuple[str, ...]]] = {
-        "estimate": ("survey", "ages", "estimation"),
-        "align": (*_RATES, "countries", "marriage", "network"),
+        "estimate": ("survey", "read", "ages", "estimation"),
+        "align": (*_RATES, "countries", "read", "network"),
         "lifecourses": (*_RATES, "persons", "uncertainty"),
         "simulate": (
             *("start", "end", "changes", "histories", "ages", "estimation", "demography"),
@@ -57,6 +58,8 @@ class Config(StudyConfig):
     """The last year simulated. The run ends on its 31 December."""
     countries: Countries = Countries()
     survey: Survey = Survey()
+    read: ReadOptions = ReadOptions()
+    """How to read the files other than the survey's, where they are ambiguous."""
     ages: Ages = Ages()
     estimation: Estimation = Estimation()
     demography: Demography = Demography()

@@ -52,13 +52,17 @@ def plan(world: World, who: PersonId, variable: int) -> None:
     """Set the variable's next transition."""
     person = world.people[who]
     if not _from_file(world, who, variable):
-        begin = world.now
-        if person.cursor[variable] == FILE_EXHAUSTED:  # it is silent beyond a death that poverty may move
-            begin = max(begin, world.courses[person.course].ends)
+        if person.cursor[variable] == FILE_EXHAUSTED:
+            # The file is silent beyond a death that poverty may move. Whether it is exhausted depends on
+            # the future, so these draws go by their date and leave the count of the others alone.
+            begin = max(world.now, world.courses[person.course].ends)
+            draw = -int(begin * 2.0**30)
+        else:
+            person.draws[variable] += 1
+            begin, draw = world.now, person.draws[variable]
         person.due[variable] = NEVER
         if begin < world.end:
-            person.draws[variable] += 1
-            since, draw = person.since[variable], person.draws[variable]
+            since = person.since[variable]
             person.due[variable], person.to[variable] = next_event(
                 world.rates, variable, person.state, person.born, since, begin, world.end, person.key, draw
             )

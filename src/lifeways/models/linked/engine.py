@@ -12,8 +12,9 @@ from lifeways._errors import InputError
 from lifeways._jit import compile_for
 from lifeways.models.interface import Output, Progress, Tables
 from lifeways.models.linked import results
+from lifeways.models.linked.agenda import open_month
 from lifeways.models.linked.beliefs import begin_year
-from lifeways.models.linked.events import handle_events, open_month
+from lifeways.models.linked.events import handle_events
 from lifeways.models.linked.initialise import populate
 from lifeways.models.linked.payday import close_month
 from lifeways.models.linked.record import take_census
@@ -99,7 +100,7 @@ def _run(
                 take_census(world)
         with watch.phase("queue"):
             open_month(world)
-        while world.queue.size:
+        while world.queue.size or world.upcoming_next < world.upcoming_count:
             with watch.phase("events"):
                 handle_events(world, 1 if watcher else EVENTS_A_CALL)
             after_step()

@@ -3,7 +3,7 @@
 from lifeways._jit import entry
 from lifeways.lifecourse.sampler import NEVER
 from lifeways.models.linked.ageing import change_employment, grow_older
-from lifeways.models.linked.agenda import next_birthday, pop, push, reschedule
+from lifeways.models.linked.agenda import next_birthday, next_entry, reschedule
 from lifeways.models.linked.birth import give_birth
 from lifeways.models.linked.death import die
 from lifeways.models.linked.decision import decide
@@ -14,22 +14,10 @@ from lifeways.models.linked.state import CHILDREN, EMPLOYMENT, LIFE, MARITAL, MA
 
 
 @entry
-def open_month(world: World) -> None:
-    """Queue everyone whose next event falls in this month."""
-    world.month_end = world.start + (world.month + 1) / 12
-    agenda, month_end = world.agenda, world.month_end
-    world.queue.size = 0
-    for who in range(world.people_used):
-        if agenda[who] < month_end:
-            push(world.queue, agenda[who], who)
-
-
-@entry
 def handle_events(world: World, most: int) -> None:
     """Handle this month's events in order of time, up to `most` of them."""
-    while most > 0 and world.queue.size > 0:
-        now, who = world.queue.entries[0].time, int(world.queue.entries[0].person)
-        pop(world.queue)
+    while most > 0 and (world.queue.size > 0 or world.upcoming_next < world.upcoming_count):
+        now, who = next_entry(world)
         if world.agenda[who] != now:
             continue
         world.now, world.agenda[who], person = now, NEVER, world.people[who]

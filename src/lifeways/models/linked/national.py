@@ -24,12 +24,12 @@ def read_national(config: Any) -> Tables:
     for place in VALUES["place"]:
         country = getattr(config.countries, place)
         with problems.collecting():
-            deaths = read_mortality(files.mortality, country)
+            deaths = read_mortality(files.mortality, country, options=config.read)
             problems += _uncovered(files.mortality, country, deaths["year"], config.start, config.end)
             parts["life_tables"].append(mortality_rates(deaths, config.start, config.end).assign(place=place))
         pyramids = None
         with problems.collecting():
-            pyramids = read_population(files.population, country)
+            pyramids = read_population(files.population, country, options=config.read)
             problems += _uncovered(files.population, country, pyramids["year"], config.start, config.start)
             if place == "home":
                 tables["pyramid"] = population_at(pyramids, config.start).rename("persons").reset_index()
@@ -38,7 +38,7 @@ def read_national(config: Any) -> Tables:
             parts["national_economy"].append(_economy(config, country, pyramids).assign(place=place))
     if files.fertility:
         with problems.collecting():
-            births = read_fertility(files.fertility, config.countries.home)
+            births = read_fertility(files.fertility, config.countries.home, options=config.read)
             problems += _uncovered(
                 files.fertility, config.countries.home, births["year"], config.start, config.start
             )
@@ -63,14 +63,14 @@ def _economy(config: Any, country: str, pyramids: pd.DataFrame | None) -> pd.Dat
     """Monthly consumption a head, monthly income of a person of working age, and the Gini index."""
     economy, years, problems = config.economy, np.arange(config.start, config.end + 1), Problems()
     with problems.collecting():
-        known = read_series(economy.accounts, country, "consumption").sort_index()
+        known = read_series(economy.accounts, country, "consumption", options=config.read).sort_index()
         problems += _uncovered(economy.accounts, country, known.index, config.start, config.start)
         if (known <= 0).any():
             problems.append(
                 f"{economy.accounts}: {country}'s consumption is not above 0 in {known.idxmin()}. Fix it."
             )
     with problems.collecting():
-        gini = read_series(economy.gini, country, "gini").sort_index()
+        gini = read_series(economy.gini, country, "gini", options=config.read).sort_index()
         if not gini.between(1, 99).all():
             problems.append(
                 f"{economy.gini}: {country}'s Gini index is not between 1 and 99. Give it in per cent."
@@ -81,9 +81,9 @@ def _economy(config: Any, country: str, pyramids: pd.DataFrame | None) -> pd.Dat
     consumption = np.exp(np.interp(years, known.index, np.log(known))) / 12
     consumption *= (1 + economy.later_growth) ** np.maximum(years - known.index[-1], 0)
     persons = by_year(
-        pyramids.groupby(["year", "age"], as_index=False)["persons"].sum(), "persons", years, ["age"]
+        pyramids.groupby(["year", "age"], as_index=False)[["persons"]].sum(), "persons", years, ["age"]
     )
-    starts = persons.columns.to_series()
+    starts = persons.columns.to_series().astype(float)
     ends = band_ends(starts).fillna(starts + 5)
     working = (ends.clip(upper=config.ages.retirement) - starts.clip(lower=config.ages.adult)).clip(lower=0)
     share = persons.to_numpy() @ (working / (ends - starts)).to_numpy() / persons.sum(axis=1).to_numpy()
@@ -100,7 +100,10 @@ def _read_census(config: Any) -> pd.DataFrame:
     columns = {"sex": Column("label"), "marital": Column("label"), "born": Column("time", required=False)}
     columns |= {"children": Column("number", nullable=True), "age": optional, "weight": optional}
     table = read_table(
-        config.founders.census, columns | {"wives": Column("number", False, True)}, what="census"
+        config.founders.census,
+        columns | {"wives": Column("number", False, True)},
+        what="census",
+        options=config.read,
     )
     problems = Problems()
     if "age" not in table and "born" not in table:
@@ -133,4 +136,4 @@ def _read_census(config: Any) -> pd.DataFrame:
         problems.append(f"{table.attrs['source']}: there is no one with a weight above 0. Add rows.")
     problems.raise_any()
     kept = table[["sex", "age", "exact", "marital", "children", "wives", "weight"]].fillna(0)
-    return kept.sort_values(list(kept), ignore_index=True)
+    return kept.sort_values(list(kept.columns), ignore_index=True)

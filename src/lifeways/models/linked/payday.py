@@ -1,6 +1,7 @@
 """The end of a month: income arrives, and households fall into poverty or leave it."""
 
 from lifeways._jit import entry, kernel
+from lifeways._prefetch import prefetch
 from lifeways.models.linked.accounts import consume, last_day, monthly_income, monthly_needs
 from lifeways.models.linked.courses import resimulate
 from lifeways.models.linked.record import Detail
@@ -13,7 +14,9 @@ def close_month(world: World) -> None:
     world.now = world.month_end
     day, year = last_day(world.month), world.year
     earned = consumed = remitted = 0.0
+    changed = 0
     for which in range(world.households_used):
+        prefetch(world.households, which + 32, 1)
         household = world.households[which]
         if household.first_member == NOBODY:
             continue
@@ -21,8 +24,7 @@ def close_month(world: World) -> None:
         capital, rationed = consume(household.capital, needs, day - household.settled_day, world.decay)
         consumed += household.capital - capital
         earned += income
-        if household.adults[HOST] and household.adults[HOME]:
-            remitted += household.pay[HOST] * world.years[year].mean_income[HOST]
+        remitted += household.pay[HOST] * (household.adults[HOME] > 0)
         household.capital, household.settled_day = capital + income, day
         if household.first_month == world.month:
             household.first_capital = household.capital
@@ -30,20 +32,25 @@ def close_month(world: World) -> None:
         poor = rationed | household.rationed
         household.rationed = False
         if household.mixed | (poor != household.poor):
-            _set_poverty(world, which, poor)
+            household.poor, household.mixed = poor, False
+            world.shaken[changed] = which
+            changed += 1
+    for place in range(changed):
+        prefetch(world.households, world.shaken[min(place + 8, changed - 1)], 1)
+        prefetch(world.people, world.households[world.shaken[min(place + 4, changed - 1)]].first_member, 4)
+        _tell_members(world, world.shaken[place])
     ledger = world.ledger[year]
     ledger.earned += earned
     ledger.consumed += consumed
-    ledger.remittances += remitted
+    ledger.remittances += remitted * world.years[year].mean_income[HOST]
     world.month += 1
 
 
 @kernel
-def _set_poverty(world: World, which: HouseholdId, poor: bool) -> None:
-    household = world.households[which]
-    household.poor, household.mixed = poor, False
-    member = int(household.first_member)
+def _tell_members(world: World, which: HouseholdId) -> None:
+    poor, member = world.households[which].poor, int(world.households[which].first_member)
     while member != NOBODY:
+        prefetch(world.people, world.people[member].next_member, 4)
         if world.people[member].state[POOR] != poor:
             resimulate(world, member, POOR, int(poor), Detail.POOR if poor else Detail.RECOVERED)
         member = int(world.people[member].next_member)

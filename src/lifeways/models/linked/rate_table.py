@@ -42,12 +42,15 @@ def family_rates(config: Any, given: Tables, smoothed: pd.DataFrame) -> Tables:
     men = balance * (1 + (surplus or 0))
 
     now, rows = slice(WARM_UP, None), []
+    # A year's wedding rates apply to those who enter the market in it, or a change would act too early.
+    weddings = np.append(config.start, years[now][1:] + config.marriage.lead)
     for place, name in enumerate(_PLACES):
         for sex, origin, to in np.argwhere(schedules.marital[place].any(axis=-1)):
             factor = marital[:, to, 0] * (men if (place, sex) == (HOME, MALE) else 1)
             rates = np.outer(factor[now], schedules.marital[place, sex, origin, to])
             labels = VALUES["marital"][origin], VALUES["marital"][to]
-            rows.append(_rows(rates, years[now], "marital", *labels, sex=_SEXES[sex], place=name))
+            begins = weddings if to == MARRIED else years[now]
+            rows.append(_rows(rates, begins, "marital", *labels, sex=_SEXES[sex], place=name))
         rows += _birth_rows(config, schedules.births[place], births[now], years[now], place=name)
         for sex, origin in np.argwhere(schedules.employment[place].any(axis=-1)):
             factor = factors_by_year(config, ("rates.hiring", "rates.job_loss")[origin], years[now])
@@ -88,7 +91,7 @@ def _setting(
 ) -> Setting:
     ages, life = np.arange(AGES), given["life_tables"].query("place == 'home'")
     wide = life.pivot(index="period_from", columns=["sex", "age_from"], values="rate").sort_index(axis=1)
-    mortality = np.stack([_by_single_age(wide[sex]) for sex in _SEXES], axis=1)
+    mortality = np.stack([_by_single_age(pd.DataFrame(wide[sex])) for sex in _SEXES], axis=1)
     mortality = (
         mortality[np.maximum(years - config.start, 0)]
         * factors_by_year(config, "rates.mortality", years)[:, None, None]
@@ -98,10 +101,9 @@ def _setting(
     groups = np.where(fertile, ages // 5 - config.ages.adult // 5, -1)
     if "national_fertility" in given:
         national = by_year(given["national_fertility"], "rate", years, ["age"])
-        width = np.diff(national.columns)[-1] if national.shape[1] > 1 else 5
-        observed = (
-            _by_single_age(national) * (ages >= national.columns[0]) * (ages < national.columns[-1] + width)
-        )
+        firsts = national.columns.to_numpy(float)
+        width = np.diff(firsts)[-1] if national.shape[1] > 1 else 5
+        observed = _by_single_age(national) * (ages >= firsts[0]) * (ages < firsts[-1] + width)
         # Births outside the model's ages go to its first or last group, so that total fertility is kept.
         nearest = groups[np.clip(ages, config.ages.adult, config.ages.fertile_until - 1)]
         totals = observed @ np.eye(groups.max() + 1)[nearest]
@@ -110,7 +112,7 @@ def _setting(
         fertility = np.tile(0.6 * schedules.births[HOME, MARRIED, TOP_PARITY], (len(years), 1))
 
     pyramid = given["pyramid"].pivot(index="sex", columns="age", values="persons")
-    starts = pyramid.columns.to_series()
+    starts = pyramid.columns.to_series().astype(float)
     couples = given["survey_couples"]
     return Setting(
         marital=schedules.marital[HOME] * marital[:, None, None],

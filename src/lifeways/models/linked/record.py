@@ -5,6 +5,7 @@ from enum import IntEnum
 import numpy as np
 
 from lifeways._jit import entry, kernel
+from lifeways._prefetch import prefetch
 from lifeways.models.linked.state import (
     MARITAL,
     NOBODY,
@@ -135,6 +136,7 @@ def tally(world: World, what: int, who: PersonId) -> None:
 @entry
 def take_census(world: World) -> None:
     for who in range(world.people_used):
+        prefetch(world.people, who + 24, 1)
         person = world.people[who]
         if person.household == NOBODY:
             continue

@@ -20,7 +20,7 @@ _PLACES, _SEXES = VALUES["place"], VALUES["sex"]
 def _named(kind: type[IntEnum], codes: np.ndarray, first: int = 0) -> pd.Categorical:
     """Codes below `first` become empty."""
     names = [member.name.lower() for member in kind][first:]
-    return pd.Categorical.from_codes(codes - first, names, validate=False)
+    return pd.Categorical.from_codes(codes - first, pd.Index(names))
 
 
 def _ids(ids: np.ndarray) -> pd.arrays.IntegerArray:
@@ -96,9 +96,7 @@ def write_summaries(world: World, output: Output, *, seed: int, seconds: float, 
     tables["demography"] = long_table(counts.pop("persons"), tallies.any(axis=-1), counts, **axes)
     gaps = long_table(world.gaps, world.gaps > 0, residence=_PLACES, gap=range(-WIDEST_GAP, WIDEST_GAP + 1))
     tables["age_gaps"] = gaps.rename(columns={"persons": "marriages"})
-    tables["money"] = pd.DataFrame(np.asarray(world.ledger)).assign(year=years)[
-        ["year", *world.ledger.dtype.names]
-    ]
+    tables["money"] = pd.DataFrame(np.asarray(world.ledger), pd.Index(years, name="year")).reset_index()
 
     motives = world.motives
     means = {

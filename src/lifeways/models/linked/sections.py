@@ -108,8 +108,8 @@ class Economy(Section):
     """The Gini index of both countries, from 0 to 100."""
     later_growth: float = Field(0.01, gt=-0.5, lt=0.5)
     """Yearly growth of both countries after the accounts end. An assumption."""
-    needs_home: float = Field(0.92, ge=0, le=10)
-    """m1 at home as a share of mean consumption. An assumption, set to meet Senegal's poverty rate."""
+    needs_home: float = Field(1.0, ge=0, le=10)
+    """m1 at home as a share of mean consumption. An assumption that gives about Senegal's poverty."""
     needs_host: float = Field(0.6, ge=0, le=10)
     """m1 abroad, likewise. An assumption."""
     child_needs: float = Field(1.0, ge=0, le=2)

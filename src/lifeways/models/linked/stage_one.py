@@ -72,14 +72,14 @@ def read_courses(config: Any, persons: pd.DataFrame, transitions: pd.DataFrame, 
     owner, planned = row_of(transitions["id"].to_numpy(np.int64)), np.zeros(len(transitions), TRANSITION)
     planned["time"], planned["to"] = transitions["time"], NOBODY
     codes, names = pd.factorize(transitions["variable"])
-    planned["variable"] = np.append(pd.Index(SPACE.variables[:PLANNED]).get_indexer(list(names)), NOBODY)[
-        codes
-    ]
+    planned["variable"] = np.append(
+        pd.Index(SPACE.variables[:PLANNED]).get_indexer(pd.Index(list(names))), NOBODY
+    )[codes]
     for variable, name in enumerate(SPACE.variables[:PLANNED]):
         np.copyto(planned["to"], SPACE.encode(name, transitions["to"]), where=planned["variable"] == variable)
     _refuse("transitions", (owner < 0) | (planned["to"] < 0), "has an unknown id, variable or state")
     _refuse("transitions", ~(planned["time"] >= config.start), "is dated before the start")
-    rows = np.arange(len(owner), dtype=np.int32)
+    rows: np.ndarray = np.arange(len(owner), dtype=np.int32)
     step = np.diff(owner)
     if ((step < 0) | ((step == 0) & (np.diff(planned["time"]) < 0))).any():
         rows = np.lexsort((planned["time"], owner))

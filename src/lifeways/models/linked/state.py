@@ -64,10 +64,10 @@ def _record(*groups: tuple[str, str]) -> np.dtype:
 PERSON = _record(
     ("born pay", "f8"),  # pay is the wage while employed and not retired, else 0
     ("ties_at", "i8"),
-    ("ties tie_room neighbours next_member household", "i4"),
-    ("state", "7i2"),
+    ("id ties tie_room neighbours next_member household", "i4"),
     ("attempts", "i2"),
-    ("age_group stage", "i1"),
+    ("state", "7i1"),
+    ("age_group stage wives children births", "i1"),
     ("migrated born_abroad", "?"),
     # The agenda
     ("due", "4f8"),
@@ -78,18 +78,19 @@ PERSON = _record(
     ("cursor", "4i4"),
     ("course", "i4"),
     ("to", "4i1"),
-    ("id husband", "i4"),
+    ("husband fiance", "i4"),
     ("draws", "9i4"),
     # Family and market
     ("wife", "4i4"),
-    ("fiance refusals", "i4"),
-    ("wives children births market market_class", "i1"),
+    ("refusals", "i4"),
+    ("market market_class", "i1"),
     ("rethinking", "?"),
     # Beliefs: running counts over the living neighbours, and person-years of observation
     ("migrants_known living_abroad attempts_known failures_known workers_known richer_known", "i4"),
     ("relatives_abroad housemates_abroad", "i2"),
     ("years_observed years_richer observed_until", "f8"),
     ("wage", "f8"),  # as a multiple of the country's mean
+    ("padding", "f8"),  # to whole cache lines
 )
 
 # The family tree, by permanent id. `row` is NOBODY for the dead.
@@ -170,7 +171,10 @@ class World(Struct):
     relatives: np.ndarray  # scratch
 
     agenda: np.ndarray  # by row: the time of the next event
-    queue: Heap  # those who are due this month
+    upcoming: np.ndarray  # this month's events as they stood when it began, in order
+    upcoming_count: int
+    upcoming_next: int
+    queue: Heap  # those that have been added since
 
     rates: Rates
     newborns: Rules
@@ -183,7 +187,7 @@ class World(Struct):
     households_used: int
     vacant_households: np.ndarray
     vacant_household_count: int
-    shaken: np.ndarray  # households that an adult has just left
+    shaken: np.ndarray  # households that need a look: an adult has just left, or poverty has changed
     shaken_count: int
     grid: np.ndarray  # the first household in each cell
     decay: np.ndarray  # by days: what rationing leaves of capital

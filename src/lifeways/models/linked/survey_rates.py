@@ -151,7 +151,7 @@ def _borrow(processes: list[str], config: Any) -> list[pd.DataFrame]:
         raise InputError(
             f"The survey gives no rates of {', '.join(processes)}. Name a file under estimation.table."
         )
-    table = inputs.read_rates(config.estimation.table)
+    table = inputs.read_rates(config.estimation.table, config.read)
     problems = Problems(checks.row_checks(table))
     for column in (name for name in inputs.BANDS if name in table and not name.startswith("age")):
         problems += row_problems(

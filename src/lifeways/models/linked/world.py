@@ -107,7 +107,7 @@ def settings_of(config: Any, matching: pd.DataFrame, founders: int) -> Settings:
 
 def market_of(config: Any, matching: pd.DataFrame, room: int) -> Market:
     logit, edges = _logit(matching, "run"), _gap_edges(config)
-    choices = np.zeros((market.CLASSES, market.CLASSES, len(GAP_TERMS)), market.CHOICE)
+    choices: np.ndarray = np.zeros((market.CLASSES, market.CLASSES, len(GAP_TERMS)), market.CHOICE)
     for own, other in np.ndindex(market.CLASSES, market.CLASSES):
         score = logit[list(GAP_TERMS)].to_numpy() + logit["intercept"]
         score += logit.get("history_differs", 0.0) * bool((own ^ other) & market.MARRIED_BEFORE)
@@ -170,6 +170,9 @@ def build_world(config: Any, given: Tables, courses: Courses, slack: int = 1) ->
         works_abroad=_zeros(room, np.bool_),
         relatives=np.zeros(4096 * slack, np.int32),
         agenda=_zeros(room, np.float64),
+        upcoming=_zeros(room + 1, ENTRY),
+        upcoming_count=0,
+        upcoming_next=0,
         queue=Heap(entries=_zeros(room, ENTRY), size=0),
         rates=rates,
         newborns=life_rules(config),
