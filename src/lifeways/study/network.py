@@ -8,6 +8,12 @@ from lifeways._errors import InputError, suggest
 from lifeways.study.config import RESULTS
 from lifeways.study.results import read_index
 
+_TO_WRITE_LINKS = {
+    "linked": "migration.write_links=true",
+    "bilateral": "histories=true, and network.links_up_to at least as large as persons",
+    "gravity": "histories=true",
+}
+
 
 def load_network(
     scenario: str, replicate: int, *, year: int | None, origin: str | None
@@ -23,7 +29,8 @@ def load_network(
             raise InputError(f"There is no replicate {replicate}. Choose a lower one.")
         tables[name] = pd.read_parquet(file)
     if "links" not in tables:
-        raise InputError(f"{RESULTS / scenario} has no table `links`. Run the study with histories=true.")
+        remedy = _TO_WRITE_LINKS[index["model"]]
+        raise InputError(f"{RESULTS / scenario} has no table `links`. Run the study with {remedy}.")
     widest = tables.get("agents", tables["links"])  # which has the years without links too
     if year is None and "year" in widest:
         year = widest["year"].max()
