@@ -45,8 +45,13 @@ def ages_at_death():
         {"id": np.arange(2 * MILLION), "born": 2000.0, "state": pd.Categorical(["alive"] * 2 * MILLION)}
     )
     ours, (_, deaths) = best_of(5, prepare(rates, cohort, start=2000, end=2500, seed=1).tables)
-    stream = neworder.MonteCarlo(neworder.MonteCarlo.deterministic_identical_stream)
-    theirs, ages = best_of(5, lambda: stream.first_arrival(by_age, 1.0, len(cohort), 0.0))
+
+    class Peer(neworder.Model):
+        def step(self):
+            pass
+
+    peer = Peer(neworder.NoTimeline(), neworder.MonteCarlo.deterministic_identical_stream)
+    theirs, ages = best_of(5, lambda: peer.mc.first_arrival(by_age, 1.0, len(cohort), 0.0))
     print(
         f"Ages at death: {2 / ours:.1f} million a second, as tables; "
         f"neworder {2 / theirs:.1f}; {theirs / ours:.1f}×"

@@ -33,9 +33,9 @@ def measure(persons, end, histories, folder):
         with tempfile.TemporaryDirectory() as results:
             began = time.perf_counter()
             given = shared | model.lifecourses(config, shared, seed)
-            middle, output = time.perf_counter(), ReplicateOutput(Path(results), seed, {})
-            phases = engine.run(config, given, seed, output, lambda share: None)
-            output.close()
+            middle = time.perf_counter()
+            with ReplicateOutput(Path(results), seed, {}) as output:
+                phases = engine.run(config, given, seed, output, lambda share: None)
             ended = time.perf_counter()
             run, stocks = (pd.read_parquet(Path(results, name)) for name in ("runs", "stocks"))
         stocks = stocks.query("year == @end and origin == 'home'").groupby("residence")["persons"].sum()

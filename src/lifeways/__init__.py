@@ -28,7 +28,7 @@ _PUBLIC = {
     "lifecourse.tabulate": ["tabulate_rate"],
     "lifecourse.align": ["align_rates"],
     "lifecourse.roundtrip": ["reestimate_rates"],
-    "models.networks": ["network_measures", "write_network"],
+    "models.networks": ["centralities", "network_measures", "write_network"],
     "settings.experiments": ["Calibration", "Sensitivity"],
     "experiment.calibration": ["calibrate"],
     "experiment.sensitivity": ["sensitivity"],
@@ -39,6 +39,7 @@ _PUBLIC = {
     "study.config": ["load_config"],
     "study.simulator": ["run_step", "run_study"],
     "study.results": ["load_results"],
+    "study.trace": ["trace"],
 }
 _MODULE_OF = {name: module for module, names in _PUBLIC.items() for name in names}
 __all__ = ["__version__", *_MODULE_OF]

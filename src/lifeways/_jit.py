@@ -1,6 +1,6 @@
 """Compiling kernels with numba, and caching them safely.
 
-With NUMBA_DISABLE_JIT=1 the decorators do nothing, and kernels run as Python.
+With NUMBA_DISABLE_JIT=1 kernels run as Python, with stack traces and bounds checks.
 """
 
 import hashlib
@@ -8,7 +8,7 @@ import os
 import sys
 import tempfile
 from collections.abc import Callable
-from functools import cache
+from functools import cache, wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -29,14 +29,18 @@ def kernel(function: F) -> F:
 
     Leaving out reference counts and the Python wrapper makes it quicker to compile and to call.
     """
+    if not COMPILED:
+        return cast(F, wraps(function)(lambda *values: function(*map(_widened_value, values))))
     options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     dispatcher = numba.njit(error_model="numpy", **options)(function)  # type: ignore[call-overload]
-    if COMPILED:
-        template = dispatcher.get_call_template
-        dispatcher.get_call_template = lambda positional, named: template(
-            tuple(map(_widened, positional)), {name: _widened(kind) for name, kind in named.items()}
-        )
+    template = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda kinds, named: template(tuple(map(_widened, kinds)), named)
     return cast(F, dispatcher)
+
+
+def _widened_value(value: Any) -> Any:
+    """As in compiled code, so that a small integer cannot overflow."""
+    return int(value) if isinstance(value, np.signedinteger | np.bool_) else value
 
 
 def _widened(kind: Any) -> Any:

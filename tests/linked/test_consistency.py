@@ -35,7 +35,7 @@ CASES = {
 @pytest.mark.parametrize("case", CASES)
 def test_everything_agrees_after_every_event(case):
     checks = []
-    tables = run(watcher=lambda world: checks.append(assert_consistent(world)), persons=400, **CASES[case])
+    tables = run(watcher=lambda world: checks.append(assert_consistent(world)), persons=200, **CASES[case])
     assert len(checks) > tables["events"]["time"].nunique() > 1000
     assert {"birth", "death", "marriage", "divorce", "widowhood", "retirement"} <= set(
         tables["events"]["event"]

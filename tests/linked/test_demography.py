@@ -21,7 +21,7 @@ def national(name, column, time, age, **where):
     table = pd.read_csv(ROOT / f"data/{name}.csv").query("country == 'SEN'")
     for key, value in where.items():
         table = table[table[key] == value]
-    logs = np.log(table.pivot(index="year", columns="age", values=column).clip(lower=1e-9))
+    logs = np.log(table.pivot(index="year", columns="age", values=column) + 1e-9)
     by_band = np.exp([np.interp(time, logs.index, logs[band]) for band in logs]).T
     return by_band[..., np.searchsorted(logs.columns, age, side="right") - 1]
 

@@ -11,6 +11,7 @@ from lifeways._errors import InputError
 from lifeways.models.linked import model
 from lifeways.models.linked.config import Config
 from lifeways.models.linked.invariants import assert_consistent
+from lifeways.study.config import load_config
 
 QUICK = {"economy": {"pilot_persons": 0}}
 CENSUS = pd.DataFrame(
@@ -70,3 +71,8 @@ def test_a_dhs_survey_runs_with_assumed_rates_for_what_it_lacks(reference):
     assert any("divorce" in note and "assumptions" in note for note in given["notes"]["note"])
     assert not given["survey_summary"]["synthetic"][0]
     assert {"birth", "marriage", "divorce"} <= set(stage_two(config, given)["events"]["event"])
+
+
+def test_naming_ones_own_persons_leaves_no_synthetic_file_in_the_survey():
+    survey = load_config(ROOT, overrides={"survey.persons": "mine.csv"}).survey
+    assert survey.unions is None and not survey.synthetic

@@ -72,7 +72,7 @@ class CalibrationResult:
             else f"No parameter set fits: each of the {len(self.confirmed)} checked by real runs misses a "
             f"target by over {CUTOFF:g} standard deviations. The best set is only the closest found.",
             f"The best set misses the fitted targets by {self.mean_error:.1%} on average. It is furthest "
-            f"from {worst['target']}: {worst['simulated']:.4g} against {worst['value']:.4g}.",
+            f"from {worst['target']}: {_figure(worst['simulated'])} against {_figure(worst['value'])}.",
         ]
         if self.fits and not self.confirmed["fits"].iloc[0]:
             notes.append("The best set did not fit in its last runs. Raise confirmation_runs.")
@@ -130,3 +130,7 @@ def identifiability(points: np.ndarray, ranges: Mapping[str, Range], best: dict[
             "at_edge": np.abs(quantiles[1] - 0.5) > 0.4,
         }
     )
+
+
+def _figure(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"

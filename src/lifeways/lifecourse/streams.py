@@ -34,7 +34,7 @@ def _unit(z: Key) -> Any:
 @kernel
 def derive(key: Key, number: int) -> Key:
     """A new key that is independent of `key` and of those derived with other numbers."""
-    return _mix(key + _STEP * np.uint64(number + 1))
+    return _mix(key + _STEP * np.uint64(np.int64(number + 1)))
 
 
 @kernel

@@ -109,11 +109,17 @@ class Survey(Section):
     def _synthetic_by_default(cls, given: Any) -> Any:
         if not isinstance(given, dict):
             return given
-        persons = given.get("persons")
         if given.get("preset") or given.get("women"):
-            # Overrides merge into defaults, so the synthetic files may still be named here.
+            # Overrides merge into the config, so the synthetic files may still be named here.
             return {key: value for key, value in given.items() if not _is_synthetic(value)}
-        return {**SYNTHETIC, **given} if persons in (None, SYNTHETIC["persons"]) else given
+        return {**SYNTHETIC, **given} if given.get("persons") in (None, SYNTHETIC["persons"]) else given
+
+    @model_validator(mode="after")
+    def _defaults_count_as_unset(self) -> Self:
+        """Otherwise an override of `persons` alone would mix a real survey with the synthetic one."""
+        if all(getattr(self, table) == file for table, file in SYNTHETIC.items()):
+            self.model_fields_set.difference_update(SYNTHETIC)
+        return self
 
     @field_validator("columns")
     @classmethod
