@@ -29,7 +29,7 @@ calibration:
   waves: 6
   parameters: # attitude_weight is left out: it only sets the unit of intention
     decision.wealth_weight: [0.002, 0.5, log]
-    decision.family_weight: [10, 2000, log]
+    decision.family_weight: [10, 500, log] # assumed: at most an even chance of a higher income
     decision.norm_weight: [0.2, 20, log]
     decision.control_weight: [0.00005, 0.002, log]
     decision.intention_effect: [0.05, 1.5, log]

@@ -287,3 +287,26 @@ def test_damage_gives_a_table_or_an_input_error(tmp_path_factory, edits):
     path.write_bytes(text.encode())
     with suppress(InputError):
         assert np.isfinite(read_table(path, COLUMNS, what="a")[["born", "weight"]]).all(axis=None)
+
+
+@pytest.mark.parametrize("suffix", ["csv", "parquet"])
+def test_long_columns_kept_as_codes_read_like_short_ones(tmp_path, monkeypatch, suffix):
+    text = {
+        "state": [" Wed", "wed", "NA", "single"],
+        "size": ["1", "2", "", "1"],
+        "kind": ["A", "a ", "A", ""],
+    }
+    frame = pd.DataFrame(text).astype("category").assign(id=range(4))
+    path = tmp_path / f"long.{suffix}"
+    getattr(frame, f"to_{suffix}")(path, index=False)
+    columns = {
+        "id": Column("id"),
+        "state": Column("label", nullable=True),
+        "size": Column("number", nullable=True),
+    }
+    short = read_table(path, columns, what="people")
+    for module in ("sheet", "text"):
+        monkeypatch.setattr(f"lifeways.tables.{module}.LONG", 2)
+    pd.testing.assert_frame_equal(read_table(path, columns, what="people"), short)
+    coded = read_table(path, columns, what="people", categorical=True)["kind"]
+    assert list(coded.cat.categories) == ["A"] and list(coded.isna()) == [False, False, False, True]

@@ -1,6 +1,7 @@
 """The `lifeways` command. Commands import their work when they run, so that --help is quick."""
 
 import errno
+import os
 import sys
 import warnings
 from typing import Annotated
@@ -49,6 +50,7 @@ app.command(context_settings=_TAKES_MORE)(study.step)
 
 
 def main() -> None:
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")  # Arrow's own keeps what it has freed
     warnings.formatwarning = lambda message, *_, **__: f"Note: {message}\n"
     try:
         app(prog_name="lifeways")

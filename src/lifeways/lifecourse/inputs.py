@@ -101,7 +101,7 @@ def _read_one(
     columns = {"id": Column("id"), "mother": Column("id", required=False, nullable=True)}
     columns |= {"born": Column("time", required=False)}
     columns |= dict.fromkeys(clocks, Column("time", required=False, nullable=True))
-    table = read_table(source, columns, what="population", options=options)
+    table = read_table(source, columns, what="population", options=options, categorical=True)
     name = table.attrs["source"]
 
     joint = next((column for column in ("initstate", "immigrinitstate") if column in table), None)

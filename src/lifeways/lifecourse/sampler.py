@@ -126,21 +126,24 @@ def _walk(
     age = _band(edges, hazard.ages_at, hazard.ages, born, now)
     period = _band(edges, hazard.periods_at, hazard.periods, 0.0, now)
     duration = _band(edges, hazard.durations_at, hazard.durations, since, now)
+    cell = (duration * hazard.periods + period) * hazard.ages + age
+    age, period, duration = hazard.ages_at + age, hazard.periods_at + period, hazard.durations_at + duration
+    birthday, new_period, anniversary = born + edges[age + 1], edges[period + 1], since + edges[duration + 1]
     while now < stop:
-        birthday = born + edges[hazard.ages_at + age + 1]
-        new_period = edges[hazard.periods_at + period + 1]
-        anniversary = since + edges[hazard.durations_at + duration + 1]
-        until = min(min(birthday, new_period), min(anniversary, stop))
-        cell = (duration * hazard.periods + period) * hazard.ages + age
-        rate = totals[hazard.cells_at + cell]
+        rate, until = totals[hazard.cells_at + cell], min(birthday, new_period, anniversary, stop)
         spent = rate * (until - now)
         if budget < spent:
             return now + budget / rate, cell
-        budget -= spent
-        now = until
-        age += birthday <= until
-        period += new_period <= until
-        duration += anniversary <= until
+        budget, now = budget - spent, until
+        if new_period == now:
+            period, cell = period + 1, cell + hazard.ages
+            new_period = edges[period + 1]
+        elif birthday == now:
+            age, cell = age + 1, cell + 1
+            birthday = born + edges[age + 1]
+        elif anniversary == now:
+            duration, cell = duration + 1, cell + hazard.ages * hazard.periods
+            anniversary = since + edges[duration + 1]
     return NEVER, 0
 
 

@@ -14,7 +14,7 @@ MOST_VALUES = 30_000  # codes are 16-bit
 
 
 def distinct(column: pd.Series) -> list[str]:
-    return [str(value) for value in column.dropna().unique()]
+    return [str(value) for value in column.unique() if pd.notna(value)]
 
 
 @dataclass(frozen=True)

@@ -36,7 +36,7 @@ _PLAIN = re.compile(rf"[-+]?(?:(?:\d+\.?\d*|\.\d+){_EXPONENT}|inf|infinity)", re
 
 def known(sheet: Sheet, column: str, missing: Iterable[Any] = (), *, numeric: bool = False) -> pd.Series:
     """The column, emptied wherever a value or its value label means "not known"."""
-    values = sheet.cells[column]
+    values = sheet.values(column)
     words = {*NOT_KNOWN, *map(fold, (*sheet.options.missing, *missing))}
     words |= _ONLY_AS_WORDS_FOR_NUMBERS if numeric else set()
     words |= {fold(code) for code, word in sheet.value_labels.get(column, {}).items() if fold(word) in words}
@@ -120,7 +120,7 @@ def read_numbers(sheet: Sheet, column: str, missing: Iterable[Any] = ()) -> Pars
 
 def read_ids(sheet: Sheet, column: str) -> Parsed:
     """int64 where that loses nothing, else text. Declared missing codes do not apply: 9998 is a fine id."""
-    values = sheet.cells[column]
+    values = sheet.values(column)
     message = f"'{column}' has lost digits, as long ids do in a spreadsheet. Export it again as text."
     if values.dtype.kind in "iu" and not (values > np.iinfo(np.int64).max).any():
         return values.astype(np.int64), []
@@ -150,14 +150,15 @@ def read_words(sheet: Sheet, column: str, missing: Iterable[Any] = ()) -> pd.Ser
     return map_distinct(values, lambda code: words.get(code, code)) if words else values
 
 
-def read_unspecified(sheet: Sheet, column: str) -> pd.Series:
+def read_unspecified(sheet: Sheet, column: str, *, categorical: bool = False) -> pd.Series:
     """Numbers if every cell is one; else text, in which each label has its commonest spelling."""
     values = read_words(sheet, column)
     if values.dtype == object:
         values = map_distinct(values, tidy).astype(TEXT)
     if values.dtype != TEXT:
         return values
-    if values.str.fullmatch(r"(?i)[-+−]?(?:[\d.,' \xa0]*\d(?:e[-+]?\d+)?|inf)").all(skipna=True):
+    number = r"(?i)[-+−]?(?:[\d.,' \xa0]*\d(?:e[-+]?\d+)?|inf)"
+    if all(part.str.fullmatch(number).all(skipna=True) for part in (values.iloc[:1000], values)):
         try:
             numbers = to_numbers(sheet, values)
         except InputError:  # left as text: whoever needs it as a number is told then
@@ -165,4 +166,8 @@ def read_unspecified(sheet: Sheet, column: str) -> pd.Series:
         if numbers.count() == values.count() and not (numbers.abs().between(2**53, np.inf, "neither")).any():
             return numbers.astype(np.int64) if len(numbers) and (numbers % 1 == 0).all() else numbers
     spellings = commonest_spellings(values)
-    return map_distinct(values, lambda text: spellings[fold(text)])
+    if not categorical:
+        return map_distinct(values, lambda text: spellings[fold(text)])
+    codes, distinct = pd.factorize(values)
+    names = pd.Categorical([spellings[fold(text)] for text in distinct])
+    return pd.Series(names.take(codes, allow_fill=True), values.index)

@@ -42,13 +42,15 @@ def read_table(
     what: str,
     options: ReadOptions | None = None,
     keep_case: bool = False,
+    categorical: bool = False,
 ) -> pd.DataFrame:
     """Read a file or DataFrame, or raise an InputError that lists every problem in it.
 
     Columns that are not named in `columns` are kept under lower-case headers, as numbers or as text in
     the user's spelling. The index is the row number as the user sees it (a DataFrame counts as a sheet
     with its header in row 1), and `attrs["source"]` names the file. With `keep_case`, each label has
-    the spelling that is commonest in the table's label columns.
+    the spelling that is commonest in the table's label columns. With `categorical`, the text of the other
+    columns is categorical, which a table of millions of rows needs.
     """
     columns = columns or {}
     sheet = open_sheet(source, what, columns, options or ReadOptions())
@@ -74,7 +76,7 @@ def read_table(
     for header in sheet.headers:
         with problems.collecting():
             if header not in found:
-                parsed[header] = cells.read_unspecified(sheet, header), []
+                parsed[header] = cells.read_unspecified(sheet, header, categorical=categorical), []
             elif columns[found[header]].kind == "id":
                 parsed[header] = cells.read_ids(sheet, header)
             elif columns[found[header]].kind == "number":

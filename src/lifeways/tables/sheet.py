@@ -18,6 +18,7 @@ from lifeways.tables.options import ReadOptions
 TEXT = pd.StringDtype("pyarrow")
 HEADER_WITHIN = 100  # rows from the top
 ROWS_SHOWN = 5
+LONG = 1_000_000  # rows from which repeated text is kept as codes
 _FORMULA_GUARD = (r"^'('*\s*[=+\-@])", r"\1")  # takes off what `write_table` puts before a formula
 _FOOTNOTE = re.compile(r"(sources?|notes?) ?:|[#*] ", re.IGNORECASE)
 
@@ -52,7 +53,7 @@ def faults(values: pd.Series, bad: Any, message: str) -> list[Fault]:
 class Sheet:
     name: str
     cells: pd.DataFrame
-    """Indexed by row number, with lower-case headers. Text has the dtype TEXT."""
+    """Indexed by row number, with lower-case headers. Text is TEXT, or in long columns categorical."""
     options: ReadOptions
     headers: dict[str, str]
     """Each header as it was spelt."""
@@ -74,6 +75,14 @@ class Sheet:
                 f"{self.name}: two columns are called '{self.headers[column]}'. Rename or remove one."
             )
         return column
+
+    def values(self, column: str) -> pd.Series:
+        """A column, with its text spelt out."""
+        cells = self.cells[column]
+        if not isinstance(cells.dtype, pd.CategoricalDtype):
+            return cells
+        words = pd.array(cells.cat.categories, dtype=TEXT)
+        return pd.Series(words.take(cells.cat.codes.to_numpy(), allow_fill=True), cells.index, name=column)
 
     def lacks(self, name: str, remedy: str = "Add it, or rename the column that holds it.") -> str:
         """The problem of a missing column."""
@@ -142,7 +151,7 @@ def _repeats_header(table: pd.DataFrame, headers: dict[str, str]) -> np.ndarray:
     """Files that were pasted together carry the header again."""
     same = np.full(len(table), len(table.columns) > 1)
     for key, values in table.items():
-        if values.dtype != TEXT or not same.any():
+        if values.dtype not in (TEXT, "category") or not same.any():
             return np.zeros(len(table), bool)
         same &= (values == headers[str(key)]).to_numpy(bool, na_value=False)
     return same
@@ -159,6 +168,10 @@ def _trimmed(column: Any) -> pd.Series:
     try:
         array = column if isinstance(column, pa.ChunkedArray) else pa.array(column, from_pandas=True)
         if pa.types.is_dictionary(array.type):
+            coded = array.to_pandas()
+            if len(array) >= LONG and coded.cat.categories.dtype == object:
+                words = pd.Categorical(_trimmed(pd.Series(coded.cat.categories)).astype(object))
+                return pd.Series(words.take(coded.cat.codes.to_numpy(), allow_fill=True))
             array = array.cast(array.type.value_type)
         if pa.types.is_integer(array.type) and array.null_count == 0:
             return array.to_pandas()

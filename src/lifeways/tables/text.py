@@ -16,7 +16,7 @@ import pyarrow.csv
 
 from lifeways._errors import InputError
 from lifeways.tables.options import ReadOptions
-from lifeways.tables.sheet import HEADER_WITHIN, TEXT, Sheet, assemble, find_header, name_some
+from lifeways.tables.sheet import HEADER_WITHIN, LONG, TEXT, Sheet, assemble, find_header, name_some
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -79,6 +79,7 @@ def read_text(data: bytes, name: str, expected: Collection[str], options: ReadOp
     position, _ = find_header(rows, expected)
     header, first_row = rows[position], position + 2
     body = text[sum(len(line) + 1 for line in top[: position + 1]) :]
+    del text
     columns = _regular(body, separator, len(header)) or _ragged(body, separator, len(header), name, first_row)
     sheet = assemble(name, header, columns, first_row + np.arange(len(columns[0]) if columns else 0), options)
     sheet.separator = separator
@@ -109,12 +110,17 @@ def _regular(body: str, separator: str, width: int) -> list[Any]:
     if separator == " " or f'{separator} "' in body:
         return []
     names = [str(position) for position in range(width)]
+    kinds = dict.fromkeys(names, pa.large_string())
+    if body.count("\n") >= LONG and '"' not in body:  # quotes call for a check of the full text
+        sample = zip(*(line.split(separator) for line in body[:100_000].split("\n")[:-1]), strict=False)
+        repetitive = [name for name, cells in zip(names, sample, strict=False) if len(set(cells)) <= 100]
+        kinds |= dict.fromkeys(repetitive, pa.dictionary(pa.int32(), pa.string()))
     try:
         return pyarrow.csv.read_csv(
             pa.BufferReader(body.encode()),
             pyarrow.csv.ReadOptions(column_names=names, use_threads=False),
             pyarrow.csv.ParseOptions(delimiter=separator, newlines_in_values=True, ignore_empty_lines=False),
-            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
+            pyarrow.csv.ConvertOptions(column_types=kinds),
         ).columns
     except pa.ArrowInvalid:
         return []

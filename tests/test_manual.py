@@ -1,0 +1,108 @@
+"""The manual's examples run as they stand, and its links and names exist."""
+
+import os
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from typer.main import get_command
+
+import lifeways
+from lifeways.cli.main import app
+from lifeways.models.linked.sections import Decision
+from lifeways.study.examples import create_study
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+pytestmark = pytest.mark.filterwarnings("ignore:.*appears nowhere else")
+
+
+def blocks(page, *languages):
+    found = re.findall(
+        r"^```(\w*)\n(.*?)^```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE
+    )
+    return [(language, code) for language, code in found if language in languages]
+
+
+def shell(code):
+    """Runs a block, and follows it if it changes folder."""
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    done = subprocess.run(
+        ["bash", "-ec", f"{code}\npwd"], env=os.environ | {"PATH": path}, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    os.chdir(done.stdout.splitlines()[-1])
+
+
+@pytest.mark.slow
+def test_the_tutorial_word_for_word(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for language, code in blocks("docs/tutorial.md", "bash", "python", "yaml"):
+        if language == "yaml":
+            Path("config.yaml").write_text(code, encoding="utf-8")
+        elif language == "python":
+            exec(code, names)
+        else:
+            shell(code)
+    difference = names["difference"].set_index("year")["difference"]
+    assert (difference.loc[:2004] == 0).all() and difference[2025] < 0
+    assert "dearer" in Path("results/report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("page", ["estimation", "lifecourses", "experiments", "bilateral", "gravity"])
+def test_python_examples_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    if page in ("bilateral", "gravity"):
+        create_study(tmp_path, page)
+    names = {"__name__": "example"}
+    examples = blocks(f"docs/{page}.md", "python")
+    assert examples
+    for _, code in examples:
+        exec(code, names)
+    files = {
+        "estimation": {"episodes": "episodes"},
+        "lifecourses": {name: name for name in ("rates", "people", "newborns")},
+    }
+    for name, file in files.get(page, {}).items():
+        names[name].assign(**{"sex": "f"} if page == "estimation" else {}).to_csv(f"{file}.csv", index=False)
+    if page in files:
+        shell(blocks(f"docs/{page}.md", "sh")[0][1])
+        assert any(tmp_path.glob("*.png"))
+
+
+def test_every_command_shown_has_its_options():
+    commands, shown = get_command(app).commands, 0
+    for page in PAGES:
+        for _, code in blocks(page, "sh", "bash"):
+            for line in re.findall(r"^lifeways .*", code.replace("\\\n", " "), re.MULTILINE):
+                _, name, *words = shlex.split(line.partition("&&")[0], comments=True)
+                known = {flag for parameter in commands[name].params for flag in parameter.opts}
+                assert name == "run" or {word for word in words if word.startswith("-")} <= known, line
+                shown += 1
+    assert shown > 20
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", page.read_text(encoding="utf-8")):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", linked.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [
+                re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings
+            ]
+
+
+def test_every_public_name_exists_and_is_in_the_manual():
+    manual = " ".join(page.read_text(encoding="utf-8") for page in PAGES)
+    for name in set(lifeways.__all__) - {"__version__"}:
+        assert getattr(lifeways, name).__doc__ and re.search(rf"\b{name}\b", manual), name
+
+
+def test_the_examples_weights_are_the_defaults():
+    assert lifeways.load_config(ROOT).decision == Decision()
