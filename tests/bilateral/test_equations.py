@@ -6,7 +6,8 @@ from yearly_models import shipped_inputs
 
 from lifeways.models.bilateral import equations
 from lifeways.models.bilateral.config import Behaviour, Config
-from lifeways.models.bilateral.countries import describe_countries, income_spread, min_max
+from lifeways.models.bilateral.countries import describe_countries, min_max
+from lifeways.models.demography import income_spread
 
 TABLE_8_4 = Behaviour()
 

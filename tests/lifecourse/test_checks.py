@@ -42,10 +42,13 @@ def edited(table, row, column, value):
         ({"rates": RATES.assign(sex="f"), "people": PEOPLE.assign(sex=["f", "m"])}, "life table for sex=m"),
         ({"rates": RATES.assign(region="north")}, "column 'region' is missing"),
         ({"rates": RATES.rename(columns={"age_from": "age_form"})}, "age_form.*age_from"),
+        ({"rates": RATES.assign(age=30)}, "'age' is no band"),
+        ({"rates": RATES.assign(variable="mother")}, "'mother' cannot name"),
         ({"rates": RATES.iloc[:0]}, "no rates"),
         ({"people": edited(PEOPLE, 1, "id", 1)}, "rows 2.*3.*same id"),
         ({"people": edited(PEOPLE, 1, "state", None)}, "row 3.*empty"),
         ({"people": edited(PEOPLE, 1, "state", "singel")}, "'singel'.*'single'"),
+        ({"rates": edited(RATES, 1, "from", "married.")}, "row 3.*'married.'.*'married'"),
         ({"people": PEOPLE.assign(enters=1980.0)}, "row 3.*before the birth"),
         ({"people": PEOPLE.assign(entres=2005.0)}, "entres.*enters"),
         ({"people": PEOPLE.assign(state_since=2001.0)}, "after the person enters"),
@@ -95,3 +98,11 @@ def test_an_absurd_grid_or_state_space_is_refused():
     many = {f"v{number}": ["a", "b"] for number in range(25)}
     with pytest.raises(InputError, match="combinations of states"):
         run(pd.DataFrame({"from": "single", "to": "single", "rate": 0.1, **many}), PEOPLE.assign(**many))
+
+
+def test_death_may_lie_beyond_another_state():
+    rates = pd.DataFrame(
+        {"from": ["single", "ill"], "to": ["ill", "dead"], "rate": 5.0, "remarks": "made up"}
+    )
+    with pytest.warns(UserWarning, match="no rows for state=single"):
+        assert list(run(rates).transitions["to"]) == ["ill", "dead"] * 2

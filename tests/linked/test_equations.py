@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from linked_runs import callable_
 from scipy import stats
 
+from lifeways.models.demography import income_spread
 from lifeways.models.linked import accounts, equations
 from lifeways.models.linked.state import YEAR
-from lifeways.models.linked.world import income_spread
 
 
 def year(**weights):
@@ -93,5 +93,5 @@ def test_the_slides_value_of_a_higher_income_and_their_draw():
 
 
 def test_incomes_have_the_given_gini():
-    incomes = stats.lognorm(income_spread(0.412)).ppf((np.arange(200_000) + 0.5) / 200_000)
+    incomes = stats.lognorm(income_spread(41.2)).ppf((np.arange(200_000) + 0.5) / 200_000)
     assert 1 - 2 * np.mean(np.cumsum(incomes) / incomes.sum()) == pytest.approx(0.412, abs=1e-4)

@@ -48,7 +48,7 @@ def test_a_restart_forgets_what_was_written(tmp_path):
 def test_a_damaged_table_is_named(tmp_path):
     write_folder({"rates": pd.DataFrame({"rate": [0.1]})}, tmp_path / "estimate", {})
     (tmp_path / "estimate/rates.parquet").write_bytes(b"PAR1")
-    with pytest.raises(InputError, match=r"rates\.parquet is damaged"):
+    with pytest.raises(InputError, match=r"rates\.parquet: it is damaged"):
         read_folder(tmp_path / "estimate")
 
 

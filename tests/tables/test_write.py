@@ -7,8 +7,9 @@ from pandas.testing import assert_frame_equal
 
 from lifeways._errors import InputError
 from lifeways._version import __version__
+from lifeways.tables.hashing import file_hash
 from lifeways.tables.read import read_table
-from lifeways.tables.write import FORMAT, atomic, file_hash, read_result, read_stamp, write_table
+from lifeways.tables.write import FORMAT, atomic, read_result, read_stamp, write_table
 
 TABLE = pd.DataFrame(
     {"=state": ["=1+1", "+x", "-x", "@x", "'=x", "-9", "4+"], "rate": [-1.5, 0, 1, 2, 3, 4, 5]}

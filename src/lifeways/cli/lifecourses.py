@@ -53,7 +53,8 @@ def lifecourses(
     """Simulate life courses in continuous time from a table of rates."""
     from lifeways.lifecourse.files import LAYOUTS, write_lifecourses
     from lifeways.lifecourse.simulate import prepare
-    from lifeways.tables.write import atomic, file_hash, write_table
+    from lifeways.tables.hashing import file_hash
+    from lifeways.tables.write import atomic, write_table
 
     layouts = list(dict.fromkeys(listed(layout)))
     problems = Problems(

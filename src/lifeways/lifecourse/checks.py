@@ -1,5 +1,6 @@
 """What can be wrong with a rate table, found before anything runs."""
 
+import re
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 
@@ -7,13 +8,16 @@ import numpy as np
 import pandas as pd
 
 from lifeways._errors import Problems, suggest
-from lifeways.lifecourse.hazards import CLOCKS, MOST_CELLS, Rows, bands_of, build_grid
+from lifeways.estimate.layout import CLOCKS, RESERVED
+from lifeways.lifecourse.hazards import MOST_CELLS, Rows, bands_of, build_grid
 from lifeways.lifecourse.inputs import conditions_of
 from lifeways.lifecourse.space import ANY, StateSpace, distinct
 from lifeways.tables.labels import fold
 from lifeways.tables.read import as_labels, row_problems
 
 DEATH = ("dead", "death", "died", "deceased")
+_TAKEN = {*RESERVED, "id", "born", "mother", "enters", "exits", "start", "end", "since"}
+_TAKEN |= {"age", "month", "value", "probability"}  # columns of the forced transitions and the newborns
 
 
 def labels_in(table: pd.DataFrame, own: Sequence[str] = ("from", "to", "value")) -> dict[str, list[str]]:
@@ -46,6 +50,12 @@ def row_checks(rates: pd.DataFrame) -> list[str]:
     for clock, band in zip(CLOCKS, bands_of(rates), strict=True):
         message = f"{clock}_to is not above {clock}_from. Bands are [from, to), so one year is 20 to 21."
         problems += row_problems(rates, band[:, 1] <= band[:, 0], message)
+    source = rates.attrs.get("source", "rates")
+    for name in rates.columns.intersection([*CLOCKS, "year"]):
+        clock = name.replace("year", "period")
+        problems.append(f"{source}: '{name}' is no band. Give {clock}_from and {clock}_to in its place.")
+    for name in sorted({*rates["variable"], *rates.columns.difference([*RESERVED, "age"])} & _TAKEN):
+        problems.append(f"{source}: '{name}' cannot name a state variable, as the tables use it. Rename it.")
     for variable in set(conditions_of(rates)) & set(rates["variable"]):
         own = (rates["variable"] == variable) & rates[variable].notna()
         message = f"a transition of '{variable}' has a condition on '{variable}'. Put that value in 'from'."
@@ -100,7 +110,7 @@ def _is_typo(word: str, other: str) -> bool:
     while word and other and word[-1] == other[-1]:
         word, other = word[:-1], other[:-1]
     slip = max(len(word), len(other)) == 1 or (len(word) == 2 and word == other[::-1])
-    return slip and (word + other).isalpha() and not in_last_place
+    return slip and not re.search(r"[\d+-]", word + other) and not in_last_place
 
 
 def unknown_absorbing(space: StateSpace, absorbing: Sequence[str]) -> list[str]:
@@ -127,10 +137,17 @@ def life_table_gaps(
     relevant = np.flatnonzero((coded.conditions[dying] != ANY).any(axis=0))
     problems, source = Problems(), rates.attrs.get("source", "rates")
     for state in pd.DataFrame(states).drop_duplicates(list(relevant) or None).to_numpy()[:1000]:
-        rows = dying[((coded.conditions[dying] == state) | (coded.conditions[dying] == ANY)).all(axis=1)]
+        fits = (coded.conditions[dying] == state) | (coded.conditions[dying] == ANY)
+        rows = dying[fits.all(axis=1)]
         whom = ", ".join(
             f"{space.variables[v]}={space.values[space.variables[v]][state[v]]}" for v in relevant
         )
+        fits[np.arange(len(dying)), coded.variable[dying]] = True
+        if not len(rows) and fits.all(axis=1).any():  # it may be meant, as in healthy -> ill -> dead
+            warnings.warn(
+                f"{source}: the life table has no rows for {whom}, so no one dies there.", stacklevel=3
+            )
+            continue
         with problems.collecting():
             grid = build_grid(rates, bands, coded.to, rows, MOST_CELLS)
             age, year = (

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
@@ -73,24 +73,21 @@ class Generator:
 
     def pieces(self, threads: int = 1) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
         """Persons and their transitions, a chunk at a time, in bounded memory."""
-        name, born_before = _newborn_namer(self.population["id"].to_numpy()), 0
-        for first, chunk in self._chunks(threads):
-            persons, transitions = self._columns(first, chunk, name, born_before)
-            born_before += int((persons["row"] < 0).sum())
+        for persons, transitions in self._named_chunks(threads):
             yield self._persons(persons), self._transitions(transitions)
 
     def tables(self, threads: int = 1) -> tuple[pd.DataFrame, pd.DataFrame]:
         """All persons and all transitions."""
+        persons, transitions = zip(*self._named_chunks(threads), strict=True)
+        with ThreadPoolExecutor(threads) as pool:
+            return self._persons(_join(persons, pool)), self._transitions(_join(transitions, pool))
+
+    def _named_chunks(self, threads: int) -> Iterator[tuple[Columns, Columns]]:
         name, born_before = _newborn_namer(self.population["id"].to_numpy()), 0
-        parts: tuple[list[Columns], list[Columns]] = ([], [])
         for first, chunk in self._chunks(threads):
             persons, transitions = self._columns(first, chunk, name, born_before)
             born_before += int((persons["row"] < 0).sum())
-            parts[0].append(persons)
-            parts[1].append(transitions)
-        with ThreadPoolExecutor(threads) as pool:
-            joined = [_join(pieces, pool) for pieces in parts]
-        return self._persons(joined[0]), self._transitions(joined[1])
+            yield persons, transitions
 
     def _chunks(self, threads: int) -> Iterator[tuple[int, Columns]]:
         table = self.population
@@ -157,15 +154,17 @@ class Generator:
 
     def _persons(self, columns: Columns) -> pd.DataFrame:
         row = columns["row"]
-        id_kind = "Int64" if columns["id"].dtype.kind in "iu" else "string"
-        mother = pd.Series(columns["mother"], dtype=id_kind).mask(row >= 0)
+        if columns["id"].dtype.kind in "iu":
+            mother = pd.Series(pd.arrays.IntegerArray(columns["mother"], row >= 0))
+        else:
+            mother = pd.Series(columns["mother"], dtype="string").mask(row >= 0)
         table: dict[str, Any] = {"id": columns["id"], "born": columns["born"], "mother": mother}
         for place, variable in enumerate(self.space.variables):
             table[variable] = self.space.decode(variable, columns["state"][:, place])
         table |= {"enters": columns["enters"], "exits": columns["exits"]}
         for name, values in self.population.items():
             if name == "mother":
-                table[name] = mother.fillna(_carried(values, row).astype(id_kind))
+                table[name] = mother.fillna(_carried(values, row).astype(mother.dtype))
             elif name not in table:
                 table[str(name)] = _carried(values, row)
         return pd.DataFrame(table, copy=False)
@@ -191,7 +190,7 @@ def _carried(values: pd.Series, row: np.ndarray) -> pd.Series:
     return given.mask(row < 0)
 
 
-def _join(pieces: list[Columns], pool: ThreadPoolExecutor) -> Columns:
+def _join(pieces: Sequence[Columns], pool: ThreadPoolExecutor) -> Columns:
     names = list(pieces[0])
     joined = pool.map(lambda name: np.concatenate([piece.pop(name) for piece in pieces]), names)
     return dict(zip(names, joined, strict=True))

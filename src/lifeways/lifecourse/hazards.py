@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from lifeways._errors import InputError, Problems
+from lifeways.estimate.layout import CLOCKS, band_limits
 from lifeways.lifecourse.sampler import FORCED, HAZARD, Rates
 from lifeways.lifecourse.space import ANY, StateSpace
 from lifeways.tables.read import row_problems
 
-CLOCKS = ("age", "period", "duration")
 MOST_CONTEXTS = 1_000_000  # combinations of the states that one variable's rates depend on
 MOST_CELLS = 50_000_000  # in all grids together
 
@@ -48,11 +48,7 @@ class Grid:
 
 def bands_of(table: pd.DataFrame) -> np.ndarray:
     """[clock, row, (from, to)], with open ends made infinite. No one is younger than 0."""
-    bands = np.empty((len(CLOCKS), len(table), 2))
-    for axis, clock in enumerate(CLOCKS):
-        for side, (name, open_end) in enumerate((("from", -np.inf), ("to", np.inf))):
-            column = table.get(f"{clock}_{name}", pd.Series(np.nan, table.index))
-            bands[axis, :, side] = column.astype(float).fillna(open_end)
+    bands = np.array([band_limits(table, clock) for clock in CLOCKS]).transpose(0, 2, 1)
     bands[0] = np.maximum(bands[0], 0)
     return bands
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lifeways._errors import InputError, Problems
-from lifeways.lifecourse.hazards import CLOCKS
+from lifeways.estimate.layout import EDGES, RESERVED
 from lifeways.lifecourse.space import distinct
 from lifeways.tables.labels import fold, header_key, map_distinct
 from lifeways.tables.options import ReadOptions
@@ -19,12 +19,11 @@ _TRANSITION = {
     "from": Column("label", nullable=True),
     "to": Column("label"),
 }
-BANDS = [f"{clock}_{side}" for clock in CLOCKS for side in ("from", "to")]
-RATE_COLUMNS = _TRANSITION | {"rate": Column("number", nullable=True)} | dict.fromkeys(BANDS, _OPTIONAL)
+_RATE_COLUMNS = _TRANSITION | {"rate": Column("number", nullable=True)} | dict.fromkeys(EDGES, _OPTIONAL)
 _FORCED_COLUMNS = _TRANSITION | {"age": Column("number"), "month": _OPTIONAL}
 _NEWBORN_COLUMNS = {"variable": Column("label"), "value": Column("label"), "probability": _OPTIONAL}
-_ESTIMATED = ("events", "exposure", "se", "lower", "upper", "flag", "count")
-_NOT_STATES = {*RATE_COLUMNS, *_FORCED_COLUMNS, *_NEWBORN_COLUMNS, *_ESTIMATED}
+_REMARKS = ("note", "notes", "remark", "remarks", "comment", "comments")
+_NOT_STATES = {*RESERVED, *_REMARKS, *_FORCED_COLUMNS, *_NEWBORN_COLUMNS}
 
 
 def conditions_of(table: pd.DataFrame) -> list[str]:
@@ -43,7 +42,7 @@ def _read(
 
 
 def read_rates(source: Source, options: ReadOptions | None = None) -> pd.DataFrame:
-    return _read(source, RATE_COLUMNS | {"exposure": _OPTIONAL}, "rates", options)
+    return _read(source, _RATE_COLUMNS | {"exposure": _OPTIONAL}, "rates", options)
 
 
 def read_forced(source: Source, options: ReadOptions | None = None) -> pd.DataFrame:

@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from lifeways.estimate.layout import CLOCKS
 from lifeways.estimate.rates import estimate_rates
-from lifeways.lifecourse.hazards import CLOCKS, bands_of
+from lifeways.lifecourse.hazards import bands_of
 from lifeways.lifecourse.inputs import conditions_of, read_rates
 from lifeways.lifecourse.layouts import LifeCourses
 from lifeways.tables.options import ReadOptions

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from lifeways._errors import InputError
-from lifeways.lifecourse.hazards import CLOCKS
+from lifeways.estimate.layout import CLOCKS
 
 MOST_ROWS = 2_000_000
 

@@ -1,6 +1,8 @@
-"""Death rates and populations from national tables, for any model."""
+"""Death rates, populations and incomes from national tables, for any model."""
 
 from itertools import pairwise
+from statistics import NormalDist
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -62,3 +64,8 @@ def draw_population(pyramid: pd.Series, keys: np.ndarray, time: float) -> pd.Dat
     age = bands["age"].to_numpy()[band] + width[band] * uniform_all(keys, _BIRTHDAY)
     sex = pd.Categorical.from_codes((bands["sex"] == "m").to_numpy(np.int8)[band], ["f", "m"])
     return pd.DataFrame({"sex": sex, "born": time - age})
+
+
+def income_spread(gini: Any) -> Any:
+    """The σ of a log-normal distribution with this Gini index, given from 0 to 100."""
+    return np.sqrt(2) * np.vectorize(NormalDist().inv_cdf)((np.asarray(gini) / 100 + 1) / 2)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,7 @@ from lifeways.tables.write import atomic
 if TYPE_CHECKING:
     import igraph
 
-Nodes = pd.DataFrame | Iterable[Any] | None
+Nodes: TypeAlias = pd.DataFrame | Iterable[Any] | None
 MEASURES = (
     *("nodes", "links", "density", "input_centralisation", "output_centralisation", "general_centralisation"),
     *("transitivity", "path_length", "diameter", "closeness", "betweenness"),

@@ -10,7 +10,8 @@ from lifeways.report.migration import varied
 from lifeways.report.results import Results
 from lifeways.report.scenarios import settings
 from lifeways.report.words import amount, counted, listing, span
-from lifeways.tables.write import file_hash, read_stamp
+from lifeways.tables.hashing import file_hash
+from lifeways.tables.write import read_stamp
 
 
 def left_out(results: Results) -> list[str]:

@@ -30,7 +30,7 @@ class Effects:
                 self.apart.append(name)
                 continue
             flows = flow.align(migration.values("flow", name), join="inner")
-            self.yearly[name] = yearly = _paired(*stocks, ["year"]).set_index("year")
+            self.yearly[name] = yearly = _paired(stocks[0], stocks[1], ["year"]).set_index("year")
             first, last = yearly.index[0], yearly.index[-1]
             rows.append({"name": name, "measure": "stock", "years": f"{last}", **yearly.iloc[-1]})
             rows.append(

@@ -23,9 +23,10 @@ from lifeways.study.jobs import (
 )
 from lifeways.study.layout import Layout
 from lifeways.study.progress import Bar
-from lifeways.study.slices import digest, file_hashes, file_names
+from lifeways.study.slices import digest, file_names
 from lifeways.study.steps import stored_simulator
 from lifeways.study.storage import write_folder
+from lifeways.tables.hashing import file_hashes
 from lifeways.tables.write import atomic, write_table
 
 STORE = RESULTS / ".runs"  # no rule's output, so that Snakemake never deletes it

@@ -10,7 +10,8 @@ from lifeways.settings.study import StudyConfig
 from lifeways.study.config import BASELINE, RESULTS, load_study, parse_overrides
 from lifeways.study.keys import merged, overridden
 from lifeways.study.layout import PROVENANCE, Layout, batch_name
-from lifeways.study.slices import file_hashes, plain
+from lifeways.study.slices import plain
+from lifeways.tables.hashing import file_hashes
 
 EXPERIMENTS = {"calibrate": "calibration", "sensitivity": "sensitivity"}  # config key and folder, by step
 

@@ -16,7 +16,8 @@ from lifeways.study.installation import code_hash
 from lifeways.study.jobs import EXPERIMENTS, Jobs, experiment_config, experiment_runs, require_experiment
 from lifeways.study.launch import unpacked
 from lifeways.study.layout import PROVENANCE, batch_name, parse_batch
-from lifeways.study.slices import PER_REPLICATE, as_json, digest, file_hashes, file_names
+from lifeways.study.slices import PER_REPLICATE, as_json, digest, file_names
+from lifeways.tables.hashing import file_hashes
 
 _FIXED_MB = {"compile": 2000, "collect": 500}
 _MORE_MB = {"estimate": 1000, "align": 1000, "report": 1500}  # for the libraries that these import

@@ -10,7 +10,7 @@ import pandas as pd
 from lifeways._errors import InputError, suggest
 from lifeways.study.config import RESULTS
 from lifeways.study.layout import INDEX
-from lifeways.tables.write import FORMAT
+from lifeways.tables.write import FORMAT, read_result
 
 
 def load_results(study: str | Path = ".") -> Mapping[str, pd.DataFrame]:
@@ -51,7 +51,7 @@ class _Results(Mapping[str, pd.DataFrame]):
             raise KeyError(f"There is no table '{name}'. {suggest(name, self._names)}")
         if name not in self._read:
             scenarios = [scenario for scenario, names in self._tables.items() if name in names]
-            parts = {scenario: pd.read_parquet(self._folder / scenario / name) for scenario in scenarios}
+            parts = {scenario: read_result(self._folder / scenario / name) for scenario in scenarios}
             self._read[name] = (
                 pd.concat(parts, names=["scenario"]).reset_index("scenario").reset_index(drop=True)
             )

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -90,12 +90,3 @@ def located(value: Any, folder: Path) -> Any:
     if isinstance(value, dict):
         return {key: located(item, folder) for key, item in value.items()}
     return type(value)(located(item, folder) for item in value) if isinstance(value, list | tuple) else value
-
-
-def file_hashes(paths: Iterable[str | Path]) -> dict[str, str]:
-    """SHA-256 by file name."""
-    hashes = {}
-    for path in map(Path, paths):
-        with path.open("rb") as file:
-            hashes[path.as_posix()] = hashlib.file_digest(file, "sha256").hexdigest()
-    return hashes

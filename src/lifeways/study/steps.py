@@ -8,8 +8,9 @@ from lifeways.models.interface import Tables, load_model
 from lifeways.study.layout import Layout, batch_name
 from lifeways.study.progress import Bar
 from lifeways.study.simulator import Simulator
-from lifeways.study.slices import file_hashes, lineage, plain, restricted, steps_before
+from lifeways.study.slices import lineage, plain, restricted, steps_before
 from lifeways.study.storage import ReplicateOutput, read_folder, read_provenance, write_folder
+from lifeways.tables.hashing import file_hashes
 from lifeways.tables.write import atomic
 
 

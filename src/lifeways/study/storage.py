@@ -15,7 +15,7 @@ from lifeways._errors import InputError
 from lifeways._version import __version__
 from lifeways.models.interface import Tables
 from lifeways.study.layout import PROVENANCE
-from lifeways.tables.write import FORMAT, atomic, stamped
+from lifeways.tables.write import FORMAT, atomic, read_result, stamped
 
 
 def write_provenance(folder: Path, provenance: Mapping[str, Any]) -> None:
@@ -39,14 +39,7 @@ def read_provenance(folder: Path) -> dict[str, Any]:
 
 def read_folder(folder: Path) -> Tables:
     read_provenance(folder)
-    tables = {}
-    for file in sorted(folder.glob("[!.]*.parquet")):
-        try:
-            with pq.ParquetFile(file) as parquet:  # spares each job the import of pyarrow.dataset
-                tables[file.stem] = parquet.read().to_pandas()
-        except (pa.ArrowException, OSError) as error:
-            raise InputError(f"{file} is damaged ({error}). Delete {folder}, and run again.") from None
-    return tables
+    return {file.stem: read_result(file) for file in sorted(folder.glob("[!.]*.parquet"))}
 
 
 class ReplicateOutput:

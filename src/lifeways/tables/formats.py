@@ -8,7 +8,7 @@ import re
 import zipfile
 from collections.abc import Collection
 from pathlib import Path, PurePath
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 import pyarrow as pa
@@ -21,7 +21,7 @@ from lifeways.tables.request import Request
 from lifeways.tables.sheet import Sheet
 from lifeways.tables.text import read_text
 
-Source = str | Path | pd.DataFrame
+Source: TypeAlias = str | Path | pd.DataFrame
 LARGEST_FILE = 2**31  # bytes, unpacked
 LARGEST_SHEET = 50_000_000  # cells, empty ones included
 

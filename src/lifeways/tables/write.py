@@ -1,7 +1,6 @@
 """Writing results: whole or not at all, and stamped with what made them."""
 
 import errno
-import hashlib
 import json
 import os
 import re
@@ -113,7 +112,7 @@ def read_stamp(path: str | Path) -> dict[str, Any]:
         return json.loads((pq.read_schema(file).metadata or {}).get(b"lifeways", "{}"))
 
 
-def read_result(path: str | Path, columns: list[str] | None = None) -> pd.DataFrame:
+def read_result(path: str | Path) -> pd.DataFrame:
     """A stored table. One that a user has edited and saved again has no stamp, and is taken as it is."""
     stamp = read_stamp(path)
     if stamp.get("format", FORMAT) > FORMAT:
@@ -122,7 +121,10 @@ def read_result(path: str | Path, columns: list[str] | None = None) -> pd.DataFr
             f"reads up to {FORMAT}. Upgrade lifeways, or delete the file and run again."
         )
     with _opening(path):
-        return pd.read_parquet(path, columns=columns)
+        if Path(path).is_dir():
+            return pd.read_parquet(path)
+        with pq.ParquetFile(path) as file:  # spares each job the import of pyarrow.dataset
+            return file.read().to_pandas()
 
 
 @contextmanager
@@ -133,14 +135,5 @@ def _opening(path: str | Path) -> Iterator[None]:
         raise InputError(f"{path}: there is no such result. Run the step that writes it.") from None
     except (OSError, ValueError) as error:
         raise InputError(
-            f"{path}: it is damaged or not the table expected. Delete it and run again."
+            f"{path}: it is damaged or not the table expected. Delete its folder and run again."
         ) from error
-
-
-def file_hash(path: str | Path) -> str:
-    """The SHA-256 of a file's content, in hexadecimal."""
-    try:
-        with open(path, "rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
-    except OSError as error:
-        raise InputError(f"{path}: it cannot be read ({error.strerror}). Check the path.") from None

@@ -4,21 +4,16 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
 
 from lifeways.models.bilateral import equations
 from lifeways.models.bilateral.changes import changed_places
 from lifeways.models.bilateral.config import Config
 from lifeways.models.bilateral.engine import OLDEST, Countries
+from lifeways.models.demography import income_spread
 from lifeways.models.interface import Tables
 from lifeways.settings.study import changed
 
 _TAILS = 3.0  # standard deviations of log income that fit between 0 and 1
-
-
-def income_spread(gini: Any) -> Any:
-    """The σ of a log-normal distribution with this Gini index, given from 0 to 100."""
-    return np.sqrt(2) * ndtri((gini / 100 + 1) / 2)
 
 
 def min_max(values: Any, low: float, high: float) -> Any:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from lifeways._errors import InputError, Problems, suggest
 from lifeways.estimate.draw import draw_rates
+from lifeways.estimate.layout import EDGES
 from lifeways.estimate.matching import estimate_matching, published_matching
 from lifeways.estimate.rates import estimate_rates
 from lifeways.estimate.smooth import smooth_rates
@@ -153,7 +154,7 @@ def _borrow(processes: list[str], config: Any) -> list[pd.DataFrame]:
         )
     table = inputs.read_rates(config.estimation.table, config.read)
     problems = Problems(checks.row_checks(table))
-    for column in (name for name in inputs.BANDS if name in table and not name.startswith("age")):
+    for column in (name for name in EDGES if name in table and not name.startswith("age")):
         problems += row_problems(
             table, table[column].notna(), f"these rates go by age alone. Remove {column}."
         )

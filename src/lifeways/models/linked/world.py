@@ -1,7 +1,6 @@
 """Setting up an empty world from the config and stage 1's tables."""
 
 import math
-from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ import pandas as pd
 from lifeways._errors import InputError
 from lifeways.estimate.matching import GAP_EDGES, GAP_TERMS
 from lifeways.lifecourse.hazards import compiled_once
+from lifeways.models.demography import income_spread
 from lifeways.models.interface import Tables
 from lifeways.models.linked import market, record, state
 from lifeways.models.linked.accounts import decay_table
@@ -21,11 +21,6 @@ from lifeways.models.linked.state import NOBODY, PLANNED, VALUES, Heap, Market, 
 from lifeways.settings.study import changed
 
 EVENTS_A_CALL = 1 << 17  # between two chances to empty the logs
-
-
-def income_spread(gini: float) -> float:
-    """σ of the log-normal distribution with this Gini coefficient (0 to 1)."""
-    return math.sqrt(2) * NormalDist().inv_cdf((gini + 1) / 2)
 
 
 def years_of(config: Any, economy: pd.DataFrame) -> np.ndarray:
@@ -45,7 +40,7 @@ def years_of(config: Any, economy: pd.DataFrame) -> np.ndarray:
         gini = series(f"economy.gini_{name}", own["gini"])
         if gini.max() >= 100:
             raise InputError(f"changes: economy.gini_{name} reaches {gini.max():.0f}. Keep it below 100.")
-        years["spread"][:, place] = [income_spread(value / 100) for value in gini]
+        years["spread"][:, place] = income_spread(gini)
     border = config.migration.border
     if isinstance(border, dict):
         border = [
