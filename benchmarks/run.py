@@ -29,7 +29,7 @@ def measure(persons, end, histories, folder):
     shared = {file.stem: pd.read_parquet(file) for file in folder.glob("*.parquet")}
     model.warm_up()
     runs = []
-    for seed in range(1, 1 + max(1, min(9, 600_000 // persons))):
+    for seed in range(1, 1 + max(1, min(30, 1_000_000 // persons))):
         with tempfile.TemporaryDirectory() as results:
             began = time.perf_counter()
             given = shared | model.lifecourses(config, shared, seed)
@@ -50,10 +50,11 @@ def measure(persons, end, histories, folder):
         runs.append(row | {"emigrant share, %": 100 * stocks["host"] / stocks["home"]})
         del given
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    return pd.DataFrame(runs).median().to_dict() | {
-        "peak memory, MiB": peak,
-        "runs (medians shown)": len(runs),
-    }
+    table = pd.DataFrame(runs)
+    share = table.pop("emigrant share, %")
+    summary = {"peak memory, MiB": peak, "runs (medians shown)": len(runs)}
+    summary |= {"mean emigrant share, %": share.mean(), "  its standard error": share.sem()}
+    return table.median().to_dict() | summary
 
 
 def main():

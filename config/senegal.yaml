@@ -12,6 +12,14 @@ replicates: 8
 #   preset: dhs
 #   women: data/women.dta
 
+decision: # from `lifeways run calibrate`; other sets fit as well, see docs/validation.md
+  wealth_weight: 0.003155
+  family_weight: 16.58
+  norm_weight: 1.693
+  control_weight: 0.001234
+  intention_effect: 1.135
+  first_rate: 0.002221
+
 # Each scenario shares its random draws with the baseline. Their sizes are assumptions.
 scenarios:
   faster-growth:
