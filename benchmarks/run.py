@@ -1,7 +1,7 @@
 """The linked model at several sizes: person-years a second, peak memory and the time in each phase.
 
     python benchmarks/run.py                       2,000 to 2,000,000 persons, 1982-2020, one core
-    python benchmarks/run.py 200000 --histories    also writes events, intentions and persons
+    python benchmarks/run.py 200000 --histories    what writing the histories adds
 
 Each size runs in a process of its own. Run it from the repository root, on a quiet machine.
 """
@@ -24,31 +24,39 @@ from lifeways.study.storage import ReplicateOutput
 SIZES = [2_000, 20_000, 200_000, 2_000_000]
 
 
+def run_once(config, shared, seed):
+    with tempfile.TemporaryDirectory() as results:
+        began = time.perf_counter()
+        given = shared | model.lifecourses(config, shared, seed)
+        middle = time.perf_counter()
+        with ReplicateOutput(Path(results), seed, {}) as output:
+            phases = engine.run(config, given, seed, output, lambda share: None)
+        ended = time.perf_counter()
+        run, stocks = (pd.read_parquet(Path(results, name)) for name in ("runs", "stocks"))
+    stocks = stocks[(stocks["year"] == config.end) & (stocks["origin"] == "home")]
+    living = stocks.groupby("residence")["persons"].sum()
+    years, seconds = run["person_years"].item(), run["seconds"].item()
+    return {
+        "person-years": years,
+        "person-years a second": years / seconds,
+        "both stages, s": ended - began,
+        "stage 1, s": middle - began,
+        "reading and writing, s": ended - middle - seconds,
+        "engine, s": seconds,
+        **{f"  {phase}, %": 100 * spent / seconds for phase, spent in phases.items()},
+        "emigrant share, %": 100 * living["host"] / living["home"],
+    }
+
+
 def measure(persons, end, histories, folder):
-    config = Config(persons=persons, end=end, histories=histories)
     shared = {file.stem: pd.read_parquet(file) for file in folder.glob("*.parquet")}
     model.warm_up()
     runs = []
     for seed in range(1, 1 + max(1, min(30, 1_000_000 // persons))):
-        with tempfile.TemporaryDirectory() as results:
-            began = time.perf_counter()
-            given = shared | model.lifecourses(config, shared, seed)
-            middle = time.perf_counter()
-            with ReplicateOutput(Path(results), seed, {}) as output:
-                phases = engine.run(config, given, seed, output, lambda share: None)
-            ended = time.perf_counter()
-            run, stocks = (pd.read_parquet(Path(results, name)) for name in ("runs", "stocks"))
-        stocks = stocks.query("year == @end and origin == 'home'").groupby("residence")["persons"].sum()
-        run = run.iloc[0]
-        row = {
-            "person-years": run["person_years"],
-            "person-years a second": run["person_years"] / run["seconds"],
-        }
-        row |= {"both stages, s": ended - began, "stage 1, s": middle - began, "engine, s": run["seconds"]}
-        row |= {"reading and writing, s": ended - middle - run["seconds"]}
-        row |= {f"  {phase}, %": 100 * seconds / run["seconds"] for phase, seconds in phases.items()}
-        runs.append(row | {"emigrant share, %": 100 * stocks["host"] / stocks["home"]})
-        del given
+        runs.append(run_once(Config(persons=persons, end=end, histories=False), shared, seed))
+        if histories:
+            longer = run_once(Config(persons=persons, end=end), shared, seed)["both stages, s"]
+            runs[-1]["histories add, %"] = 100 * (longer / runs[-1]["both stages, s"] - 1)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     table = pd.DataFrame(runs)
     share = table.pop("emigrant share, %")

@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow.parquet as pq
 
 from lifeways.lifecourse.layouts import LifeCourses
-from lifeways.tables.write import atomic, stamped, without_formulas, write_table
+from lifeways.tables.write import atomic, stamped, without_formulas, write_table, writer_options
 
 LAYOUTS = ("long", "wide", "micsim")
 
@@ -42,10 +42,8 @@ def write_lifecourses(
                     continue
                 rows = stamped(_typed(table), provenance)
                 if name not in writers:
-                    coded = [column for column in table if table[column].dtype.kind == "O"]
-                    writers[name] = stack.enter_context(
-                        pq.ParquetWriter(path, rows.schema, use_dictionary=coded)
-                    )
+                    writer = pq.ParquetWriter(path, rows.schema, **writer_options(rows.schema))
+                    writers[name] = stack.enter_context(writer)
                 writers[name].write_table(rows)
             if "wide" in layouts:
                 wide.append(lives.wide())

@@ -15,7 +15,7 @@ from lifeways._errors import InputError
 from lifeways._version import __version__
 from lifeways.models.interface import Tables
 from lifeways.study.layout import PROVENANCE
-from lifeways.tables.write import FORMAT, atomic, read_result, stamped
+from lifeways.tables.write import FORMAT, atomic, read_result, stamped, writer_options
 
 
 def write_provenance(folder: Path, provenance: Mapping[str, Any]) -> None:
@@ -27,7 +27,8 @@ def write_folder(tables: Tables, folder: Path, provenance: Mapping[str, Any]) ->
     with atomic(folder) as partial:
         partial.mkdir()
         for name, table in tables.items():
-            pq.write_table(stamped(table, provenance), partial / f"{name}.parquet")
+            rows = stamped(table, provenance)
+            pq.write_table(rows, partial / f"{name}.parquet", **writer_options(rows.schema))
         write_provenance(partial, provenance)
 
 
@@ -86,7 +87,7 @@ class ReplicateOutput:
         if name not in self._writers:
             self._path(name).parent.mkdir(exist_ok=True)
             schema = pa.schema(map(_widened, piece.schema, piece.columns), piece.schema.metadata)
-            self._writers[name] = pq.ParquetWriter(self._path(name), schema)
+            self._writers[name] = pq.ParquetWriter(self._path(name), schema, **writer_options(schema))
         schema = self._writers[name].schema
         self._writers[name].write_table(piece.select(schema.names).cast(schema))
 

@@ -76,9 +76,15 @@ def stamped(table: pd.DataFrame, provenance: Mapping[str, Any] | None = None) ->
     """The table for Parquet, with the format, our version and `provenance` in its metadata."""
     table = table.copy(deep=False)
     table.attrs = {}  # they name an input file, and Arrow would store them
-    arrow = pa.Table.from_pandas(table, preserve_index=False)
+    arrow = pa.Table.from_pandas(table, preserve_index=False, nthreads=1)
     stamp = json.dumps({"format": FORMAT, "version": __version__, **(provenance or {})}, sort_keys=True)
     return arrow.replace_schema_metadata({**arrow.schema.metadata, b"lifeways": stamp})
+
+
+def writer_options(schema: pa.Schema) -> dict[str, Any]:
+    """Dictionaries and statistics for numbers would take most of the time of writing, to little use."""
+    labels = [field.name for field in schema if not pa.types.is_primitive(field.type)]
+    return {"use_dictionary": labels, "write_statistics": False}
 
 
 def write_table(table: pd.DataFrame, path: Path, provenance: Mapping[str, Any] | None = None) -> None:
