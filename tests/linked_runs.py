@@ -41,7 +41,7 @@ def stage_one(seed=1, **keys):
 
 def stage_two(config, given, seed=1, watcher=None):
     output = InMemory()
-    engine.run(restricted(config, "simulate"), given, seed, output, lambda _: None, watcher)
+    engine.run(restricted(config, "simulate"), dict(given), seed, output, lambda _: None, watcher)
     return output.tables()
 
 

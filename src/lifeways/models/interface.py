@@ -48,7 +48,10 @@ class Model(Protocol):
         """One replicate's `persons` and `transitions`. Optional."""
 
     def simulate(self, config: Any, given: Tables, seed: int, output: Output, progress: Progress) -> None:
-        """One replicate. It writes `runs`, `stocks` and `flows` at least; the caller adds `replicate`."""
+        """One replicate. It writes `runs`, `stocks` and `flows` at least; the caller adds `replicate`.
+
+        It may remove tables from `given` to free their memory.
+        """
 
 
 def config_class(model: str) -> type[StudyConfig]:

@@ -39,8 +39,11 @@ class Stopwatch(Counter[str]):
 def run(
     config: Any, given: Tables, seed: int, output: Output, progress: Progress, watcher: Watcher | None = None
 ) -> Stopwatch:
-    """One replicate. A `watcher` sees the world after every event, which is how tests check it."""
-    courses = read_courses(config, given["persons"], given["transitions"], seed)
+    """One replicate. A `watcher` sees the world after every event, which is how tests check it.
+
+    The life courses are taken out of `given`, so that a large run does not hold them twice.
+    """
+    courses = read_courses(config, given.pop("persons"), given.pop("transitions"), seed)
     slack = 1
     while True:
         watch = Stopwatch()

@@ -30,10 +30,10 @@ def find_guardian(world: World, child: PersonId) -> PersonId:
             return int(world.ties[place] >> KIND_BITS)
     if world.adults[person.state[PLACE]] == 0:
         return NOBODY
-    stranger = pick(world, child, Purpose.HOUSE, world.people_used)
-    while not _can_foster(world, stranger, child):
-        stranger = (stranger + 1) % world.people_used
-    return stranger
+    while True:
+        stranger = pick(world, child, Purpose.HOUSE, world.people_used)
+        if _can_foster(world, stranger, child):
+            return stranger
 
 
 @kernel
