@@ -15,3 +15,8 @@ founders:
 
 calibration:
   targets: data/senegal_targets.csv
+  overrides: { persons: 20000, end: 2010, founders.abroad: 0.0156 } # the targets are national
+  parameters:
+    decision.control_weight: [0.00005, 0.002, log]
+    decision.intention_effect: [0.05, 1.5, log]
+    decision.first_rate: [0.0005, 0.05, log]

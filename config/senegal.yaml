@@ -13,12 +13,12 @@ replicates: 8
 #   women: data/women.dta
 
 decision: # from `lifeways run calibrate`; other sets fit as well, see docs/validation.md
-  wealth_weight: 0.003155
-  family_weight: 16.58
-  norm_weight: 1.693
-  control_weight: 0.001234
-  intention_effect: 1.135
-  first_rate: 0.002221
+  wealth_weight: 0.004579
+  family_weight: 389.2
+  norm_weight: 3.02
+  control_weight: 0.0008144
+  intention_effect: 1.314
+  first_rate: 0.001028
 
 # Each scenario shares its random draws with the baseline. Their sizes are assumptions.
 scenarios:

@@ -28,6 +28,17 @@ decision:
   family: housemates
   logistic_draw: true
   negative_intention: restart
+  family_weight: 100 # these five give emigration of the observed order; they are not calibrated
+  norm_weight: 2
+  control_weight: 0.0005
+  intention_effect: 0.2
+  first_rate: 0.02
 
 calibration:
   targets: data/senegal_targets.csv
+  overrides: { end: 2010 }
+  parameters:
+    decision.size_weight: [20, 500, log]
+    decision.control_weight: [0.00005, 0.002, log]
+    decision.intention_effect: [0.02, 1.5, log]
+    decision.first_rate: [0.0005, 0.05, log]

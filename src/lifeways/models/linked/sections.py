@@ -169,19 +169,19 @@ class Migration(Section):
 class Decision(Section):
     """The theory of planned behaviour. The paper gives no weights; these are calibrated to Senegal."""
 
-    wealth_weight: float = Field(0.003155, ge=0)
+    wealth_weight: float = Field(0.004579, ge=0)
     """a1: how much capital a head lowers the value of a higher income."""
-    family_weight: float = Field(16.58, ge=0)
+    family_weight: float = Field(389.2, ge=0)
     """a2: the value of each relative abroad."""
     attitude_weight: float = Field(0.002, ge=0)
     """a4. It sets the unit of intention, and is not calibrated."""
-    norm_weight: float = Field(1.693, ge=0)
+    norm_weight: float = Field(3.02, ge=0)
     """a5: the weight of the social norm."""
-    control_weight: float = Field(0.001234, ge=0)
+    control_weight: float = Field(0.0008144, ge=0)
     """a6: the weight of perceived control."""
-    intention_effect: float = Field(1.135, ge=0)
+    intention_effect: float = Field(1.314, ge=0)
     """a7: the effect of intention on the log rate of progress."""
-    first_rate: float = Field(0.002221, ge=0)
+    first_rate: float = Field(0.001028, ge=0)
     """ρ1: the baseline rate of leaving "no intention"."""
     later_rate: float = Field(1.0384, ge=0)
     """ρ2: the baseline rate of the later stages."""
