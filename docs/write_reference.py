@@ -9,6 +9,7 @@ from typing import Any, Literal, get_args, get_origin
 import typer
 from pydantic import BaseModel
 
+import lifeways
 from lifeways.cli.main import app
 from lifeways.models.interface import MODELS, config_class
 from lifeways.settings.study import StudyConfig
@@ -18,7 +19,7 @@ from lifeways.study.slices import plain
 
 HEADING = """# Reference
 
-The commands and every config key. `make reference` writes this page from the code.
+The commands, the Python names and every config key. `make reference` writes this page from the code.
 [Studies and the workflow](workflow.md) explains how keys are overridden. In a key, `*` stands for a name
 that you choose, or for a place in a list.
 """
@@ -27,7 +28,7 @@ BOUNDS = {"ge": "≥", "gt": ">", "le": "≤", "lt": "<"}
 
 
 def reference() -> str:
-    lines = [HEADING, "## Commands\n", *commands(), "## Keys of all models\n"]
+    lines = [HEADING, "## Commands\n", *commands(), *functions(), "## Keys of all models\n"]
     described: dict[type, str] = {}
     shared = fields_of(WorkflowKeys) | fields_of(StudyConfig)
     lines += tables(shared, "", described)
@@ -50,6 +51,15 @@ def commands() -> Iterator[str]:
     for name, command in group.commands.items():
         context = command.context_class(command, info_name=f"lifeways {name}", terminal_width=100)
         yield f"### lifeways {name}\n\n```text\n{command.get_help(context)}\n```\n"
+
+
+def functions() -> Iterator[str]:
+    yield "## Python\n\nThese are the public names. `help(lifeways.NAME)` has each one's arguments.\n"
+    yield "| Name | Is |\n|---|---|"
+    for name in lifeways.__all__[1:]:
+        summary = getattr(lifeways, name).__doc__.partition("\n\n")[0]
+        yield f"| `{name}` | {' '.join(summary.split())} |"
+    yield ""
 
 
 def tables(

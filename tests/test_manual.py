@@ -98,11 +98,5 @@ def test_links_lead_somewhere(page):
             ]
 
 
-def test_every_public_name_exists_and_is_in_the_manual():
-    manual = " ".join(page.read_text(encoding="utf-8") for page in PAGES)
-    for name in set(lifeways.__all__) - {"__version__"}:
-        assert getattr(lifeways, name).__doc__ and re.search(rf"\b{name}\b", manual), name
-
-
 def test_the_examples_weights_are_the_defaults():
     assert lifeways.load_config(ROOT).decision == Decision()

@@ -22,7 +22,7 @@ _PUBLIC = {
     "estimate.lifetable": ["life_table"],
     "estimate.describe": ["count_transitions", "nelson_aalen", "state_occupancy", "state_sequences"],
     "estimate.plots": ["plot_lexis", "plot_rate_comparison", "plot_rates"],
-    "estimate.matching": ["estimate_matching"],
+    "estimate.matching": ["estimate_matching", "published_matching"],
     "lifecourse.simulate": ["simulate_lifecourses"],
     "lifecourse.layouts": ["LifeCourses"],
     "lifecourse.tabulate": ["tabulate_rate"],

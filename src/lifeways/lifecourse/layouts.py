@@ -10,8 +10,9 @@ from lifeways._errors import InputError, suggest
 
 @dataclass(frozen=True)
 class LifeCourses:
-    """`persons` has `id, born, mother`, the state on entry, `enters` and `exits`, for everyone.
+    """Simulated lives, and methods that lay them out in other ways.
 
+    `persons` has `id, born, mother`, the state on entry, `enters` and `exits`, for everyone.
     `transitions` has `id, time, variable, from, to`, each person's in order of time.
     """
 
