@@ -3,7 +3,6 @@
 python benchmarks/ensemble.py [REPLICATES]
 """
 
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -22,15 +21,13 @@ def seconds(folder, target, cores, replicates):
 
 
 if __name__ == "__main__":
-    replicates = int(sys.argv[1]) if len(sys.argv) > 1 else 120
-    with tempfile.TemporaryDirectory() as folder:
-        create_study(Path(folder), "paper")
-        seconds(folder, "estimate", 2, replicates)
-        taken = []
-        for cores in (1, 2):
+    replicates = int(sys.argv[1]) if len(sys.argv) > 1 else 200
+    taken = []
+    for cores in (1, 2):
+        with tempfile.TemporaryDirectory() as folder:
+            create_study(Path(folder), "paper")
+            seconds(folder, "estimate", 2, replicates)
             taken.append(seconds(folder, "simulate", cores, replicates))
-            for step in ("lifecourses", "simulate"):
-                shutil.rmtree(Path(folder, "results", "baseline", step))
     print(f"{replicates} runs of 2,000 persons, 1982-2050, both stages with start-up and writing")
     print(f"One core: {taken[0]:.0f} s, {taken[0] / replicates:.2f} s a run")
     print(f"Two cores: {taken[1]:.0f} s, {taken[0] / taken[1]:.2f}× as fast")

@@ -1,6 +1,7 @@
 """Running the sampler over a population, chunk by chunk and on several threads."""
 
 import hashlib
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -21,6 +22,8 @@ MOST_EVENTS = 60_000_000  # of one chunk and its descendants
 _MOST_EVENTS_EACH = 1_000_000  # so that a runaway in a small population is refused quickly
 
 Columns = dict[str, np.ndarray]
+_PERSON_RESULTS = ("born", "enters", "exits", "state", "mother")
+_EVENT_KINDS = {"person": np.int64, "time": float, "variable": np.int16, "origin": np.int16, "to": np.int16}
 
 
 def make_rules(
@@ -94,18 +97,18 @@ class Generator:
         given = {"id": table["id"].to_numpy(), "state": self.space.encode_all(table)}
         clocks = ["born", "enters", *(f"{variable}_since" for variable in self.space.variables)]
         given |= {name: table[name].to_numpy(float) for name in clocks if name in table}
-        firsts = range(0, max(len(table), 1), CHUNK)
+        firsts, scratch = range(0, max(len(table), 1), CHUNK), threading.local()
         if threads == 1:
-            yield from ((first, self._sample(given, first)) for first in firsts)
+            yield from ((first, self._sample(given, first, scratch)) for first in firsts)
             return
         with ThreadPoolExecutor(threads) as pool:
             running: deque[Future[Columns]] = deque()
             for place, first in enumerate(firsts):
                 ahead = firsts[place + len(running) : place + 2 * threads]
-                running.extend(pool.submit(self._sample, given, later) for later in ahead)
+                running.extend(pool.submit(self._sample, given, later, scratch) for later in ahead)
                 yield first, running.popleft().result()
 
-    def _sample(self, population: Columns, first: int) -> Columns:
+    def _sample(self, population: Columns, first: int, scratch: threading.local) -> Columns:
         given = {name: values[first : first + CHUNK] for name, values in population.items()}
         count, variables = given["state"].shape
         enters = np.fmax(np.maximum(given["born"], self.start), given.get("enters", np.nan))
@@ -116,40 +119,47 @@ class Generator:
                 since[:, place] = np.where(np.isnan(known), since[:, place], known)
         persons = {"key": keys_of(given["id"], self.seed), "born": given["born"], "enters": enters}
         persons |= {"exits": enters, "mother": np.full(count, -1), "state": given["state"], "since": since}
-        kinds = {"person": np.int64, "time": float, "variable": np.int16, "origin": np.int16, "to": np.int16}
 
         room = 32 * count + 64  # untouched pages cost nothing, so be generous
         most = min(MOST_EVENTS, _MOST_EVENTS_EACH * max(count, 1))
         while room <= most:
-            people = room if self.rules.fertile.any() else count + 1
-            arrays = {name: np.empty((people, *rows.shape[1:]), rows.dtype) for name, rows in persons.items()}
+            if getattr(scratch, "room", 0) < room:  # each thread keeps its chunk, as fresh memory is slow
+                scratch.room, scratch.chunk = room, self._empty_chunk(persons, room)
+            chunk = scratch.chunk
+            chunk.persons, chunk.transitions = count, 0
             for name, rows in persons.items():
-                arrays[name][:count] = rows
-            events = {name: np.empty(room, kind) for name, kind in kinds.items()}
-            chunk = Chunk(persons=count, transitions=0, **arrays, **events)
+                getattr(chunk, name)[:count] = rows
             if live(self.rates, self.rules, chunk):
-                done = {name: np.asarray(rows[: chunk.persons]) for name, rows in arrays.items()}
-                return done | {name: rows[: chunk.transitions] for name, rows in events.items()}
-            room = room * 4 if room == most else min(room * 4, most)
+                done = {name: getattr(chunk, name)[: chunk.persons].copy() for name in _PERSON_RESULTS}
+                return done | {
+                    name: getattr(chunk, name)[: chunk.transitions].copy() for name in _EVENT_KINDS
+                }
+            room = most + 1 if scratch.room >= most else min(scratch.room * 4, most)
         raise InputError(
             f"{count:,} persons and their descendants have more than {most:,} events. Check that "
             "rates are per person-year, or simulate fewer years."
         )
 
+    def _empty_chunk(self, persons: Columns, room: int) -> Chunk:
+        people = room if self.rules.fertile.any() else CHUNK + 1
+        arrays = {name: np.empty((people, *rows.shape[1:]), rows.dtype) for name, rows in persons.items()}
+        events = {name: np.empty(room, kind) for name, kind in _EVENT_KINDS.items()}
+        return Chunk(persons=0, transitions=0, **arrays, **events)
+
     def _columns(
         self, first: int, chunk: Columns, name: Callable[[np.ndarray], np.ndarray], born_before: int
     ) -> tuple[Columns, Columns]:
-        """A chunk's rows with ids in place of positions. Copies, so that the spare room is freed."""
+        """A chunk's rows with ids in place of positions."""
         given = self.population["id"].to_numpy()[first : first + CHUNK]
         newborns = np.arange(len(chunk["born"]) - len(given))
         ids = np.concatenate([given, name(born_before + newborns)])
         row = np.concatenate([first + np.arange(len(given)), np.full(len(newborns), -1)])
         persons = {"id": ids, "row": row, "mother": ids[chunk["mother"]]}
-        persons |= {column: chunk[column].copy() for column in ("born", "enters", "exits", "state")}
+        persons |= {column: chunk[column] for column in ("born", "enters", "exits", "state")}
         sizes = [len(values) for values in self.space.values.values()]
         offset = (np.cumsum(sizes) - sizes).astype(np.int16).take(chunk["variable"])
-        transitions = {"id": ids.take(chunk["person"]), "time": chunk["time"].copy()}
-        transitions |= {"variable": chunk["variable"].copy(), "from": chunk["origin"] + offset}
+        transitions = {"id": ids.take(chunk["person"]), "time": chunk["time"]}
+        transitions |= {"variable": chunk["variable"], "from": chunk["origin"] + offset}
         return persons, transitions | {"to": chunk["to"] + offset}
 
     def _persons(self, columns: Columns) -> pd.DataFrame:
