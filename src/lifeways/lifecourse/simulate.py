@@ -10,7 +10,7 @@ import pandas as pd
 from lifeways._errors import InputError, Problems, suggest
 from lifeways.lifecourse import checks, inputs
 from lifeways.lifecourse.generate import Generator, make_rules
-from lifeways.lifecourse.hazards import compile_rates
+from lifeways.lifecourse.hazards import bands_of, compile_rates
 from lifeways.lifecourse.layouts import LifeCourses
 from lifeways.lifecourse.space import StateSpace, distinct
 from lifeways.tables.labels import fold, header_key
@@ -119,7 +119,8 @@ def prepare(
         with problems.collecting():
             fertile = _fertile(space, births)
     with problems.collecting():
-        if not (checks.bands_of(table)[..., 1] <= checks.bands_of(table)[..., 0]).any():
+        bands = bands_of(table)
+        if not (bands[..., 1] <= bands[..., 0]).any():
             compiled = compile_rates(table, space, forced_rows)
             youngest = 0.0 if births else float((enters - people["born"]).min())
             ages = youngest, max(youngest, min(max_age, end - people["born"].min()))
