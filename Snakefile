@@ -21,7 +21,7 @@ wildcard_constraints:
 
 
 onstart:
-    plan.require_memory()
+    plan.begin()
 
 
 rule all:

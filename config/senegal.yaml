@@ -2,11 +2,13 @@
 # and docs/reference.md lists every key with its default.
 model: linked
 rules: full
-persons: 20000
+persons: 20000 # or `all`, for one agent a person
+districts: auto
 start: 1982
 end: 2030
 seed: 1
 replicates: 8
+histories: first # `lifeways trace` reruns another replicate when asked
 
 countries:
   home: SEN

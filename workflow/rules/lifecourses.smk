@@ -6,7 +6,7 @@ rule lifecourses:
         plan.life_courses() or plan.stage_one(),
 
 
-# It writes a folder for each replicate, beside the listing of their files.
+# It writes a folder for each replicate or district, beside the listing of their files.
 rule draw_life_courses:
     input:
         data=drawing.data,
@@ -29,5 +29,5 @@ rule draw_life_courses:
     message:
         "Drawing life courses: {wildcards.scenario} {wildcards.batch}"
     shell:
-        "lifeways step lifecourses --scenario {wildcards.scenario} --replicates {wildcards.batch}"
+        "lifeways step lifecourses --scenario {wildcards.scenario} --{plan.unit} {wildcards.batch}"
         " --log {log} {params.overrides}"

@@ -54,7 +54,7 @@ rule simulate_batch:
     message:
         "Simulating: {wildcards.scenario} {wildcards.batch}"
     shell:
-        "lifeways step simulate --scenario {wildcards.scenario} --replicates {wildcards.batch}"
+        "lifeways step simulate --scenario {wildcards.scenario} --{plan.unit} {wildcards.batch}"
         " --log {log} {params.overrides}"
 
 

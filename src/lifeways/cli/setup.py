@@ -103,9 +103,10 @@ def check(
     study = check_study(files, parse_overrides(entries), cluster=cluster)
     config = study.baseline
     verdict = "The study runs, but heed the warning." if study.warnings else "No problems."
+    districts = f" in {config._district_count():,} districts" * (config._district_count() > 1)
     print(
-        f"{verdict} The {config.model} model, {config.persons:,} persons, {config.start} to {config.end}, "
-        f"{config.replicates:,} replicates of: {', '.join(study.configs)}."
+        f"{verdict} The {config.model} model, {config.persons:,} persons{districts}, {config.start} to "
+        f"{config.end}, {config.replicates:,} replicates of: {', '.join(study.configs)}."
     )
     for note in study.notes:
         print(f"Note: {note}")

@@ -18,8 +18,8 @@ def run(
     lifeways run [TARGET...] [--config KEY=VALUE...] [--configfile FILE]
 
     The targets are estimate, lifecourses, simulate, report (the default), backtest, calibrate and
-    sensitivity. Keys may be dotted. --configfile replaces config.yaml. Other flags go to
-    Snakemake, such as --dry-run, or --cores N (all by default).
+    sensitivity. Keys may be dotted. --configfile replaces config.yaml. --verbose shows each job.
+    Other flags go to Snakemake, such as --dry-run, or --cores N (all by default).
     """
     from lifeways.study.workflow.run_command import run_workflow
 
@@ -38,6 +38,12 @@ def step(
     scenario: Annotated[str, typer.Option(metavar="NAME", help="The scenario.")] = "baseline",
     replicates: Annotated[
         str | None, typer.Option(metavar="FIRST-LAST", help="One batch; all batches if left out.")
+    ] = None,
+    districts: Annotated[
+        str | None,
+        typer.Option(
+            metavar="FIRST-LAST", help="One batch of districts, numbered on through the replicates."
+        ),
     ] = None,
     workers: Annotated[int, typer.Option(min=1, help="Processes for an experiment.")] = 1,
     round: Annotated[
@@ -61,4 +67,5 @@ def step(
 
     if log:
         copy_output_to(log)
-    run_job(Jobs(*config_arguments(context.args)), name, scenario, replicates, workers, expect, round, share)
+    jobs = Jobs(*config_arguments(context.args))
+    run_job(jobs, name, scenario, replicates, workers, expect, round, share, districts)

@@ -6,11 +6,12 @@ Its part of the report is `report/story.py`, a `Storyteller`. If it records live
 `Tracer`. If it can be anchored to observed migration, `anchoring/forecasts.py` is a `Forecaster`.
 """
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, cast
 
+from lifeways.models.districts import District
 from lifeways.settings.study import StudyConfig
 
 if TYPE_CHECKING:
@@ -48,6 +49,9 @@ class Branching(NamedTuple):
     save: Callable[[int, State], None]
 
 
+NO_BRANCHING = Branching(None, (), lambda year, state: None)
+
+
 class Model(Protocol):
     """`given` holds the tables of all earlier steps, by name."""
 
@@ -77,6 +81,30 @@ class Model(Protocol):
         self, config: Any, given: Tables, seed: int, output: Output, progress: Progress, branching: Branching
     ) -> None:
         """`simulate`, with the same tables, saving or resuming a state. Only if `Config.BRANCHES`."""
+
+
+class Divisible(Protocol):
+    """A model whose replicates can run as districts. `seed` is the replicate's."""
+
+    def real_persons(self, config: Any) -> int:
+        """What `persons: all` stands for."""
+
+    def lifecourses(self, config: Any, given: Tables, seed: int, district: District) -> Tables:
+        """Their ids begin at the district's first, as do those of its histories."""
+
+    def branch(
+        self,
+        config: Any,
+        given: Tables,
+        seed: int,
+        output: Output,
+        progress: Progress,
+        branching: Branching,
+        district: District,
+    ) -> None: ...
+
+    def add_up(self, name: str, pieces: Iterable["pd.DataFrame"], seed: int) -> "pd.DataFrame":
+        """A replicate's summary table, from those of its districts in order."""
 
 
 class Forecaster(Protocol):
@@ -134,6 +162,10 @@ def config_class(model: str) -> type[StudyConfig]:
 
 def load_model(model: str) -> Model:
     return cast(Model, import_module(f"lifeways.models.{model}.model"))
+
+
+def load_divisible(model: str) -> Divisible:
+    return cast(Divisible, load_model(model))
 
 
 def load_forecaster(model: str) -> Forecaster:

@@ -29,7 +29,7 @@ def write_report(
     folders: dict[str, dict[str, Path]],
     results: Path,
     outdated: str = "",
-) -> None:
+) -> Story:
     """Write `report.html` and `figures/`. `folders` has each scenario's stage 1 folders, by step.
 
     `tell` gives the model's part. `outdated` says what has changed since the stored backtest, if anything.
@@ -44,6 +44,7 @@ def write_report(
         f"{config.model.capitalize()} model",
         span(config.start, config.end),
         f"{counted(config.replicates, 'run')} of {counted(config.persons, 'person')}",
+        *[f"each as {config._district_count()} districts"] * (config._district_count() > 1),
         *[counted(len(study.scenarios), "scenario")] * bool(study.scenarios),
     ]
     templates = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
@@ -60,6 +61,7 @@ def write_report(
     )
     with atomic(results / "report.html") as page:
         page.write_text(html, encoding="utf-8")
+    return story
 
 
 def _compose(tell: Callable[[Migration], Story], results: Results) -> tuple[Story, list[Section]]:

@@ -1,5 +1,6 @@
-"""The stored tables of one replicate, read a few rows at a time."""
+"""The stored tables of one replicate or district, read a few rows at a time."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,6 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from lifeways._errors import InputError
-from lifeways.tables.write import replicate_file
 
 
 @dataclass(frozen=True)
@@ -17,9 +17,10 @@ class Run:
     results: Path
     scenario: str
     replicate: int
-
-    def file(self, name: str) -> Path:
-        return replicate_file(self.results / self.scenario / name, self.replicate)
+    file: Callable[[str], Path]  # of a table
+    stamp: dict[str, Any]
+    first_id: int = 0
+    district: str = ""  # in words, if the replicate has several
 
     def rows(self, name: str, filters: Any) -> pd.DataFrame:
         try:

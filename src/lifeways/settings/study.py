@@ -1,7 +1,7 @@
 """The config keys that all models share."""
 
 from collections.abc import Sequence
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -56,6 +56,8 @@ class StudyConfig(Section):
     """Whether a scenario that replays its baseline can go on from that run's state."""
     TRACE_TABLES: ClassVar[tuple[str, ...]] = ()
     """The tables that `lifeways trace` needs; none if the model records no lives."""
+    _KEPT_IN_PARTS: ClassVar[tuple[str, ...]] = ()
+    """The tables that stay in a file for each district. All others are added up."""
     TO_WRITE_LINKS: ClassVar[str] = "histories=true"
     """The settings under which a run writes the table `links`."""
     DIRECTED_LINKS: ClassVar[bool] = False
@@ -84,8 +86,8 @@ class StudyConfig(Section):
     """The source of all random draws."""
     replicates: int = Field(8, ge=1, le=100_000)
     """Runs of each scenario."""
-    histories: bool = True
-    """Write the tables that have a row for each person or event."""
+    histories: bool | Literal["first"] = True
+    """Write the tables that have a row for each person or event; with `first`, for the first replicate."""
     changes: tuple[Change, ...] = ()
     """Changes to rates, series or parameters from a given year; mostly used within a scenario."""
     scenarios: dict[str, dict[str, Any] | None] = Field(default_factory=dict)
@@ -96,6 +98,7 @@ class StudyConfig(Section):
     backtest: Backtest = Backtest()
 
     _baseline: "StudyConfig | None" = None  # of a scenario from `load_config`, if it replays any table
+    _set_aside: tuple[str, ...] = ()  # the keys that `persons: all` has overruled
 
     @model_validator(mode="after")
     def _ends_after_start(self) -> Self:
@@ -128,9 +131,24 @@ class StudyConfig(Section):
         """The origin of a flow target that names no place, where it would otherwise count returns too."""
         return None
 
+    def _district_count(self) -> int:
+        """The closed populations that a replicate runs as."""
+        return 1
+
+    def _of_everyone(self) -> dict[str, Any]:
+        """The values that other keys must take instead of their own under `persons: all`."""
+        return {}
+
+    def _in_replicate(self, number: int) -> Self:
+        return self.model_copy(update={"histories": number == 1}) if self.histories == "first" else self
+
     def memory_mb(self) -> int:
-        """A generous guess at the peak memory of one replicate."""
+        """A generous guess at the peak memory of one replicate, or of one of its districts."""
         return 1000
+
+    def _disk_mb(self, step: str, *, closely: bool = False) -> float:
+        """What one replicate's step writes: a generous guess, or `closely` one that reads the data."""
+        return 0.0
 
     def seconds(self) -> float:
         """A generous guess at the run time of one replicate, both stages together."""

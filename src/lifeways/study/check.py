@@ -7,12 +7,12 @@ from pathlib import Path
 from lifeways._errors import Problems
 from lifeways.models.interface import load_model
 from lifeways.report.words import distinct
+from lifeways.study import room
 from lifeways.study.config import Study, Values, load_study, read_layers
 from lifeways.study.config.keys import without_unknown_keys
 from lifeways.study.config.load import device_names
 from lifeways.study.config.parameter_rows import check_rows, replicate_configs
-from lifeways.study.machine import require_memory
-from lifeways.study.storage.layout import missing_files
+from lifeways.study.storage.layout import Layout, missing_files
 from lifeways.study.workflow.experiment_steps import check_experiments
 
 
@@ -36,7 +36,7 @@ def check_study(files: Sequence[Path], overrides: Sequence[Values], *, cluster: 
         problems += missing
         if not cluster:
             with problems.collecting():
-                require_memory(config.memory_mb(), "One replicate")
+                room.require_memory_for(config, config.memory_mb())
         found = Problems()
         with found.collecting():
             try:
@@ -55,6 +55,7 @@ def check_study(files: Sequence[Path], overrides: Sequence[Values], *, cluster: 
             check_experiments(study.baseline)
     problems.raise_any()
     assert study
+    room.require_disk(layout := Layout(study), room.all_jobs(layout))
     warnings = distinct(warning for config in configs for warning in config.warnings())
     warnings += device_names(study.configs)
     notes = distinct([*(note for config in configs for note in config.notes()), *notes])

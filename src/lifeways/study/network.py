@@ -20,13 +20,15 @@ def load_network(
         raise InputError(f"There are no results of '{scenario}'. {suggest(scenario, index['tables'])}")
     model, tables = config_class(index["model"]), {}
     for name in {"links", "agents"} & set(index["tables"][scenario]):
-        file = replicate_file(RESULTS / scenario / name, replicate)
-        if not file.is_file():
+        if files := sorted((RESULTS / scenario / name).glob(f"{replicate:06}*.parquet")):
+            tables[name] = pd.concat(map(pd.read_parquet, files), ignore_index=True)
+        elif not replicate_file(RESULTS / scenario / "runs", replicate).is_file():
             raise InputError(f"There is no replicate {replicate}. Choose a lower one.")
-        tables[name] = pd.read_parquet(file)
     if "links" not in tables:
         remedy = model.TO_WRITE_LINKS
-        raise InputError(f"{RESULTS / scenario} has no table `links`. Run the study with {remedy}.")
+        raise InputError(
+            f"{RESULTS / scenario} has no `links` of that replicate. Run the study with {remedy}."
+        )
     widest = tables.get("agents", tables["links"])  # which has the years without links too
     if year is None and "year" in widest:
         year = widest["year"].max()

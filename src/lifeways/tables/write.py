@@ -86,7 +86,7 @@ def stamped(table: pd.DataFrame, provenance: Mapping[str, Any] | None = None) ->
 def writer_options(schema: pa.Schema) -> dict[str, Any]:
     """Dictionaries and statistics for numbers would take most of the time of writing, to little use."""
     labels = [field.name for field in schema if not pa.types.is_primitive(field.type)]
-    return {"use_dictionary": labels, "write_statistics": False}
+    return {"use_dictionary": labels, "write_statistics": False, "compression": "zstd"}
 
 
 def write_table(table: pd.DataFrame, path: Path, provenance: Mapping[str, Any] | None = None) -> None:

@@ -45,11 +45,12 @@ _ASSUMED_BY_RULE = {
     "money": "how fast savings are spent",
 }
 TOO_FEW = 100  # simulated emigrants
+SAFE_DISTRICT = 20_000  # persons; docs/performance.md has the measurement
 _MOST_PERSONS = 1_000_000  # that a note advises
 
 
 def warnings(config: Keys) -> list[str]:
-    return [*_senegals(config), *_ignored(config), *_foreign_factors(config)]
+    return [*_senegals(config), *_ignored(config), *_foreign_factors(config), *_small_districts(config)]
 
 
 def notes(config: Keys) -> list[str]:
@@ -68,6 +69,7 @@ def notes(config: Keys) -> list[str]:
         *found,
         *_anchoring(config),
         *notes_on_sending(config),
+        *_districts(config),
         *_people(config),
         "Migration cost, border enforcement, subsistence needs, initial wealth and growth after the "
         "accounts end are assumptions. So are the ratio of boys to girls at birth, the higher mortality of "
@@ -120,6 +122,26 @@ def notes_on_sending(config: Keys) -> list[str]:
         "an assumption that all the emigrants come from them (demography.sending_share). Numbers of migrants "
         "are the whole country's, but every share and figure at home is of this sending population."
     ] * (share < 1)
+
+
+def _districts(config: Keys) -> list[str]:
+    count = config._district_count()
+    found = [f"Under `persons: all` the value of {key} is set aside." for key in config._set_aside]
+    return found + [
+        f"Each run is {count:,} closed districts, each a sample of the whole country. It is an approximation "
+        "that no marriage or link crosses them (districts)."
+    ] * (count > 1)
+
+
+def _small_districts(config: Keys) -> list[str]:
+    count = config._district_count()
+    if count == 1 or config.persons // count >= SAFE_DISTRICT:
+        return []
+    return [
+        f"A district of {config.persons // count:,} persons is too small a marriage market, so too many "
+        f"weddings are given up. The least safe size is {SAFE_DISTRICT:,}: set `districts` to "
+        f"{max(config.persons // SAFE_DISTRICT, 1):,} or to `auto`."
+    ]
 
 
 def _more(config: Keys, emigrants: float) -> str:

@@ -9,7 +9,9 @@ import numpy as np
 
 from lifeways._errors import InputError
 from lifeways.compiled.jit import compile_for
-from lifeways.models.interface import Branching, Discarded, Output, Progress, Tables
+from lifeways.lifecourse.streams import derive_all
+from lifeways.models.districts import WHOLE, District
+from lifeways.models.interface import NO_BRANCHING, Branching, Discarded, Output, Progress, Tables
 from lifeways.models.linked.anchoring.quarter import begin_quarter, survey_prospects
 from lifeways.models.linked.anchoring.steering import Steering, send_first_migrants
 from lifeways.models.linked.config import Config
@@ -29,8 +31,8 @@ from lifeways.models.linked.world.state import HOME, PLACE, World
 from lifeways.models.linked.world.years import years_of
 
 Watcher = Callable[[World], None]
-NO_BRANCHING = Branching(None, (), lambda year, state: None)
 _MOST_SLACK = 64
+_DISTRICTS = 1 << 27  # the purpose of their seeds
 
 
 class Stopwatch(Counter[str]):
@@ -43,6 +45,13 @@ class Stopwatch(Counter[str]):
         self[name] += time.perf_counter() - began  # type: ignore[assignment]
 
 
+def seed_in(district: District, seed: int) -> int:
+    """For a district's own lives. All share their replicate's path of migration, weights and rates."""
+    return (
+        seed if district == WHOLE else int(derive_all(derive_all(seed, _DISTRICTS), district.number)[0]) >> 1
+    )
+
+
 def run(
     config: Config,
     given: Tables,
@@ -52,25 +61,29 @@ def run(
     watcher: Watcher | None = None,
     branching: Branching = NO_BRANCHING,
     factors: dict[str, float] | None = None,
+    district: District = WHOLE,
 ) -> Stopwatch:
-    """One replicate. A `watcher` sees the world after every event, which is how tests check it.
+    """One replicate or district. A `watcher` sees the world after every event, which is how tests check it.
 
     `factors` multiply the decision's weights.
     The life courses are taken out of `given`, so that a large run does not hold them twice.
     """
     traits = [trait.name for trait in traits_of(config, given)]
-    courses = read_courses(config, given.pop("persons"), given.pop("transitions"), seed, traits)
+    own_seed, output = seed_in(district, seed), results.Renumbered(output, district.first_id)
+    courses = read_courses(config, given.pop("persons"), given.pop("transitions"), own_seed, traits)
     resumed = branching.resume_from
     slack = int(resumed["slack"]) if resumed else 1
     while True:
         watch = Stopwatch()
         world = build_world(config, given, courses, slack, factors)
-        steering = Steering(config, given, len(courses.founders), seed) if config.full else None
+        steering = Steering(config, given, len(courses.founders), seed, district) if config.full else None
         try:
             if resumed and steering:
                 restore(world, resumed)
                 steering.restore(resumed)
-            for year in _years(config, world, steering, courses.founders, output, progress, watcher, watch):
+            for year in _years(
+                config, world, steering, courses.founders, output, progress, watcher, watch, district
+            ):
                 if steering and year in branching.save_years and year > config.first_year:
                     branching.save(year, snapshot(world) | steering.snapshot() | {"slack": np.array(slack)})
                 if steering and steering.rehearsal and year == steering.rehearsal.year:
@@ -88,7 +101,7 @@ def run(
         slack, resumed = 2 * slack, None
         output.restart()
     scale = steering.scale if steering else _scale(config, given, world, courses.founders)
-    results.write_summaries(config, world, output, seed=seed, seconds=sum(watch.values()), scale=scale)
+    results.write_summaries(config, world, output, seed=own_seed, seconds=sum(watch.values()), scale=scale)
     for name, table in (steering.tables(world) if steering else {}).items():
         output.write(name, table)
     if config.histories:
@@ -124,11 +137,12 @@ def _scale(config: Config, given: Tables, world: World, founders: np.ndarray) ->
     return given["pyramid"]["persons"].sum() / max((founders["state"][:, PLACE] == HOME).sum(), 1)
 
 
-def _end_burn_in(config: Config, world: World) -> None:
+def _end_burn_in(config: Config, world: World, district: District) -> None:
     """Under the paper's rules no one leaves before the start. Then the first migrants do, from households."""
     founders, world.deciding = config.founders, int(config.migration.enabled)
     total = founders.abroad * (world.adults[HOME] + world.children[HOME])
-    send_first_migrants(world, total * np.array([[1 - founders.men_abroad, founders.men_abroad]]), True)
+    by_sex = total * np.array([[1 - founders.men_abroad, founders.men_abroad]])
+    send_first_migrants(world, by_sex, True, district.rounding)
 
 
 def _years(
@@ -140,6 +154,7 @@ def _years(
     progress: Progress,
     watcher: Watcher | None,
     watch: Stopwatch,
+    district: District = WHOLE,
 ) -> Iterator[int]:
     """Run the world on from where it stands, and pause before each year."""
     pools = np.zeros((2, 4 * len(founders)), np.int32)
@@ -177,7 +192,7 @@ def _years(
                 steering.begin_quarter(world)
             after_step()
         elif month and month == 12 * (config.start - config.first_year):
-            _end_burn_in(config, world)
+            _end_burn_in(config, world, district)
             after_step()
         with watch.phase("queue"):
             open_month(world)

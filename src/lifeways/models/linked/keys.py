@@ -2,7 +2,7 @@
 
 from typing import Any, ClassVar, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from lifeways._errors import suggest
 from lifeways.models.linked import full_rules
@@ -52,6 +52,9 @@ SWITCHES = {
     "unemployment_rise": (-50, 100, "percentage points, from -50 to 100"),
     "displaced": (0, 1, "a share of the people at home, from 0 to 1"),
 }
+_DISTRICT = 100_000  # persons under `districts: auto`
+_FEWEST, _MOST, _MOST_DISTRICTS = 20, 50_000_000, 50_000  # the first two are persons in a district
+_GROWTH = 1.031  # a year: a little above Senegal's natural increase
 _SIGNED = ("decision.capital_weight", "decision.wage_weight", "decision.size_weight")
 
 
@@ -67,7 +70,7 @@ class Keys(StudyConfig):
     STEP_KEYS: ClassVar[dict[str, tuple[str, ...]]] = {
         "estimate": ("survey", "read", "ages", "estimation", "rules"),
         "align": (*_RATES, "countries", "read", "network", "money", "households"),
-        "lifecourses": (*_RATES, "persons", "uncertainty"),
+        "lifecourses": (*_RATES, "persons", "districts", "uncertainty"),
         "simulate": (
             *(*_ALWAYS, "histories", "countries", "economy", "marriage", "network", "migration", "decision"),
             *(*full_rules.SECTIONS, "forecast"),
@@ -76,6 +79,7 @@ class Keys(StudyConfig):
     ONE_CORRIDOR: ClassVar[bool] = True
     BRANCHES: ClassVar[bool] = True
     TRACE_TABLES: ClassVar[tuple[str, ...]] = ("persons", "events", "intentions")
+    _KEPT_IN_PARTS: ClassVar[tuple[str, ...]] = ("persons", "events", "intentions", "links")
     TO_WRITE_LINKS: ClassVar[str] = "migration.write_links=true"
     TO_ANCHOR: ClassVar[str] = "Set `rules: full`, and name the observed stocks under demography.stocks."
     ANCHOR_KEY: ClassVar[str] = "demography.stocks"
@@ -98,8 +102,10 @@ class Keys(StudyConfig):
     """The paper's model; or with return, reunion, several destinations and anchored forecasts."""
     burn_in: int | None = Field(None, ge=0, le=100)
     """Years simulated before the start. If empty, 20 under the full rules without a census, and else 0."""
-    persons: int = Field(20_000, ge=20, le=50_000_000)
-    """Simulated persons at the start."""
+    persons: int = Field(20_000, ge=_FEWEST, le=5_000_000_000)
+    """Simulated persons at the start; or `all`, one for each real person of the whole country."""
+    districts: int | Literal["auto"] = 1
+    """The closed populations that each replicate runs as, side by side; `auto` gives each about 100,000."""
     start: int = Field(1982, ge=1800, le=2300)
     """The run begins on 1 January of this year."""
     end: int = Field(2030, ge=1800, le=2300)
@@ -200,6 +206,21 @@ class Keys(StudyConfig):
         is_full = isinstance(values, dict) and values.get("rules") == "full"
         return full_rules.with_defaults(values) if is_full else values
 
+    @field_validator("districts", mode="before")
+    @classmethod
+    def _is_a_count(cls, value: Any) -> Any:
+        if value != "auto" and not (type(value) is int and 1 <= value <= _MOST_DISTRICTS):
+            raise ValueError(f"{value!r} is no number from 1 to {_MOST_DISTRICTS:,}. Write one, or `auto`")
+        return value
+
+    @model_validator(mode="after")
+    def _districts_have_room(self) -> Self:
+        if not _FEWEST <= (each := self.persons // self._district_count()) <= _MOST:
+            raise ValueError(
+                f"persons: a district holds {_FEWEST} to {_MOST:,}, not {each:,}. Set `districts: auto`"
+            )
+        return self
+
     @model_validator(mode="after")
     def _sections_agree(self) -> Self:
         if self.decision.first_age < self.ages.adult:
@@ -248,11 +269,17 @@ class Keys(StudyConfig):
                 )
         return self
 
+    def _district_count(self) -> int:
+        return max(round(self.persons / _DISTRICT), 1) if self.districts == "auto" else self.districts
+
+    def _of_everyone(self) -> dict[str, Any]:
+        return {"demography.sending_share": 1} if self.demography.sending_share < 1 else {}
+
     def _growth(self) -> float:
-        return 1.031 ** (self.end + 1 - self.start)  # a little above Senegal's natural increase
+        return _GROWTH ** (self.end + 1 - self.start)
 
     def memory_mb(self) -> int:
-        return int(800 + self.persons * self._growth() * 750e-6)
+        return int(800 + self.persons / self._district_count() * self._growth() * 750e-6)
 
     def seconds(self) -> float:
-        return 1 + self.persons * self._growth() * (6e-5 if self.full else 4e-5)
+        return self._district_count() + self.persons * self._growth() * (6e-5 if self.full else 4e-5)

@@ -9,7 +9,8 @@ from lifeways._errors import Problems
 from lifeways.estimate.matching import GAP_TERMS
 from lifeways.lifecourse.generate import Generator
 from lifeways.lifecourse.hazards import compiled_once
-from lifeways.models.interface import Branching, InMemory, Output, Progress, Tables
+from lifeways.models.districts import WHOLE, District
+from lifeways.models.interface import NO_BRANCHING, Branching, InMemory, Output, Progress, Tables
 from lifeways.models.linked import engine
 from lifeways.models.linked.anchoring.evidence import notes_on_levers
 from lifeways.models.linked.anchoring.gaps import gap_notes
@@ -17,10 +18,12 @@ from lifeways.models.linked.anchoring.observed import observed_stocks
 from lifeways.models.linked.assumptions import notes_on_size, notes_on_stocks
 from lifeways.models.linked.config import Config
 from lifeways.models.linked.full_rules import RestOfWorld
+from lifeways.models.linked.output.districts import add_up as add_up
 from lifeways.models.linked.plausible import draw_factors, read_factors
 from lifeways.models.linked.sections import Decision, Migration
 from lifeways.models.linked.stage1.abroad import return_rates, return_rows
 from lifeways.models.linked.stage1.estimates import notes_on_estimates
+from lifeways.models.linked.stage1.everyone import real_persons as real_persons
 from lifeways.models.linked.stage1.founders import draw_founders, too_many_abroad
 from lifeways.models.linked.stage1.life_courses import life_rules
 from lifeways.models.linked.stage1.national import (
@@ -142,32 +145,38 @@ def align(config: Config, given: Tables) -> Tables:
     return tables
 
 
-def lifecourses(config: Config, given: Tables, seed: int) -> Tables:
+def lifecourses(config: Config, given: Tables, seed: int, district: District = WHOLE) -> Tables:
     tables: Tables = {}
     if config.uncertainty.survey:
         drawn = family_rates(config, given, _drawn_schedules(config, given, seed))
         tables["drawn_rates"] = _all_rates(config, drawn["family_rates"], given)
         given = given | {"rates": tables["drawn_rates"], "past_rates": drawn["past_rates"]}
     space = space_with(traits := traits_of(config, given))
-    founders, rates = (
-        draw_founders(config, given, seed, traits),
-        compiled_once(_foreseen(given["rates"]), space),
-    )
-    lives = Generator(
-        space, rates, life_rules(config, given, traits, space), founders, config.first_year, seed
-    )
-    persons, transitions = lives.tables()
+    seed = engine.seed_in(district, seed)
+    founders = draw_founders(config, given, seed, traits, district)
+    rates, rules = compiled_once(_foreseen(given["rates"]), space), life_rules(config, given, traits, space)
+    persons, transitions = Generator(space, rates, rules, founders, config.first_year, seed).tables()
+    if district.first_id:
+        for table, column in ((persons, "id"), (persons, "mother"), (transitions, "id")):
+            table[column] += district.first_id
     return tables | {"persons": persons, "transitions": transitions}
 
 
 def simulate(config: Config, given: Tables, seed: int, output: Output, progress: Progress) -> None:
-    branch(config, given, seed, output, progress, engine.NO_BRANCHING)
+    branch(config, given, seed, output, progress, NO_BRANCHING)
 
 
 def branch(
-    config: Config, given: Tables, seed: int, output: Output, progress: Progress, branching: Branching
+    config: Config,
+    given: Tables,
+    seed: int,
+    output: Output,
+    progress: Progress,
+    branching: Branching,
+    district: District = WHOLE,
 ) -> None:
-    engine.run(config, given, seed, output, progress, branching=branching, factors=draw_factors(config, seed))
+    factors = draw_factors(config, seed)
+    engine.run(config, given, seed, output, progress, branching=branching, factors=factors, district=district)
 
 
 def _foreseen(rates: pd.DataFrame) -> pd.DataFrame:

@@ -10,11 +10,11 @@ from typing import Any
 from pydantic import Field, ValidationError
 
 from lifeways._errors import InputError, Problems, suggest
-from lifeways.models.interface import MODELS, config_class
+from lifeways.models.interface import MODELS, config_class, load_divisible
 from lifeways.settings.base import Section
 from lifeways.settings.study import StudyConfig
 from lifeways.study.config.experiments import EXPERIMENTS
-from lifeways.study.config.keys import merged, validated
+from lifeways.study.config.keys import merged, overridden, validated
 from lifeways.study.config.slices import located
 from lifeways.study.config.yaml_files import parse_yaml, read_yaml
 
@@ -26,7 +26,7 @@ _DEFAULT_FILES = ("config.yaml", "config/senegal.yaml")
 _EXPERIMENT_KEYS = [experiment.key for experiment in EXPERIMENTS.values()]
 # A scenario could be called `backtest` before that experiment came, so the experiment refuses the clash.
 _RESERVED = (BASELINE, *(key for key in _EXPERIMENT_KEYS if key != "backtest"), "figures", "logs")
-_NOT_IN_SCENARIOS = ("format", "model", "replicates", "scenarios", *_EXPERIMENT_KEYS)
+_NOT_IN_SCENARIOS = ("format", "model", "replicates", "districts", "scenarios", *_EXPERIMENT_KEYS)
 
 Values = Mapping[Any, Any]
 
@@ -37,7 +37,7 @@ class WorkflowKeys(Section):
     parameters: str | None = None
     """A file of config keys to lay over this one, such as a calibration's `best.yaml`."""
     batch_size: int | None = Field(None, ge=1)
-    """Replicates in one job; chosen from the size of the study if empty. It changes no result."""
+    """Replicates or districts in one job; chosen from the study's size if empty. It changes no result."""
     experiment_jobs: int | None = Field(None, ge=1, le=1000)
     """Jobs that share each round of an experiment; chosen from its size if empty. It changes no result."""
     branch_mb: int = Field(4000, ge=0)
@@ -76,7 +76,8 @@ def load_config(
         overrides: Values by dotted or nested key, as `--config` gives them.
 
     Raises:
-        InputError: With all that is wrong with the config. The data files are not opened.
+        InputError: With all that is wrong with the config. No data file is opened, except to count
+            `persons: all`.
     """
     path = Path(study).absolute()
     folder, files = (path, []) if path.is_dir() else (path.parent, [path])
@@ -105,16 +106,37 @@ def load_study(files: Sequence[Path] = (), overrides: Sequence[Values] = (), fol
     problems = Problems()
     configs = {}
     with problems.collecting():
-        configs[BASELINE] = validated(kind, values, source)
+        configs[BASELINE] = _config(kind, values, source, folder)
     inherited = {problem.removeprefix(f"{source}: ") for problem in problems}
     for name, scenario in _scenarios(values, source, problems).items():
         place = f"{source}, scenario {name}"
         try:
-            configs[name] = validated(kind, _scenario_values(kind, values, scenario, place), place)
+            config = _config(kind, _scenario_values(kind, values, scenario, place), place, folder)
+            configs[name] = in_districts_of(configs.get(BASELINE, config), config, place)
         except InputError as error:
             problems += [text for text in error.problems if text.removeprefix(f"{place}: ") not in inherited]
     problems.raise_any()
     return Study(configs, workflow, overrides)
+
+
+def _config(kind: type[StudyConfig], values: Values, source: str, folder: Path) -> StudyConfig:
+    """`persons: all` becomes a number here, which takes the population table."""
+    if values.get("persons") != "all":
+        return validated(kind, values, source)
+    if "districts" not in kind.model_fields:
+        raise InputError(f"{source}: persons: only the {MODELS[0]} model takes `all`. Give a number.")
+    draft = validated(kind, merged(values, {"persons": 1000, "districts": 1}, kind), source)
+    whole = draft._of_everyone()
+    persons = load_divisible(draft.model).real_persons(located(overridden(draft, whole, source), folder))
+    config = validated(kind, merged(values, whole | {"persons": persons}, kind), source)
+    config._set_aside = tuple(whole)
+    return config
+
+
+def in_districts_of(baseline: StudyConfig, config: StudyConfig, source: str = "parameters") -> StudyConfig:
+    """Under `districts: auto`, runs of other sizes keep the baseline's number, so that they pair with its."""
+    count = baseline._district_count()
+    return config if config._district_count() == count else overridden(config, {"districts": count}, source)
 
 
 def read_layers(

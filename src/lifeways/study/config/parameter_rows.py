@@ -6,7 +6,7 @@ from typing import Any
 from lifeways._errors import InputError, Problems
 from lifeways.settings.study import StudyConfig
 from lifeways.study.config.keys import merged, overridden
-from lifeways.study.config.load import BASELINE, Study
+from lifeways.study.config.load import BASELINE, Study, in_districts_of
 from lifeways.study.config.slices import plain
 
 
@@ -23,7 +23,7 @@ def parameter_rows(config: StudyConfig) -> dict[int, dict[str, Any]]:
         raise InputError(f"{file}: there are no rows. Add a row for each set of parameters.")
     Problems(row_problems(table, table.isna().any(axis=1), "a value is missing. Fill it in.")).raise_any()
     for name in names:
-        if name.split(".")[0] in (set(StudyConfig.model_fields) - {"persons", "changes"}):
+        if name.split(".")[0] in ({*StudyConfig.model_fields, "districts"} - {"persons", "changes"}):
             raise InputError(f"{file}: all replicates share '{name}'. Remove that column.")
     return dict(zip(table.index, table.to_dict("records"), strict=True))
 
@@ -31,16 +31,18 @@ def parameter_rows(config: StudyConfig) -> dict[int, dict[str, Any]]:
 def replicate_configs(config: StudyConfig) -> list[StudyConfig]:
     """The configs that replicates take in turn: one for each row, or else only `config`."""
     rows = list(parameter_rows(config).items())[: config.replicates]
-    file = config.uncertainty.parameters
-    return [overridden(config, values, f"{file}, row {row}") for row, values in rows] or [config]
+    return [_with_row(config, row, values) for row, values in rows] or [config]
 
 
 def variant_of(config: StudyConfig, replicate: int) -> StudyConfig:
     """One replicate's, even beyond `replicates`."""
-    if not (rows := list(parameter_rows(config).items())):
-        return config
-    row, values = rows[(replicate - 1) % len(rows)]
-    return overridden(config, values, f"{config.uncertainty.parameters}, row {row}")
+    if rows := list(parameter_rows(config).items()):
+        config = _with_row(config, *rows[(replicate - 1) % len(rows)])
+    return config._in_replicate(replicate)
+
+
+def _with_row(config: StudyConfig, row: int, values: dict[str, Any]) -> StudyConfig:
+    return in_districts_of(config, overridden(config, values, f"{config.uncertainty.parameters}, row {row}"))
 
 
 def check_rows(study: Study) -> None:

@@ -16,49 +16,58 @@ from lifeways._errors import InputError
 from lifeways.models.interface import Branching, State
 from lifeways.study.config import BASELINE
 from lifeways.study.config.slices import digest, lineage
+from lifeways.study.parts import Part
 from lifeways.study.storage.folders import ReplicateOutput
 from lifeways.study.storage.layout import BRANCHES, Layout
 from lifeways.tables.hashing import file_hash
-from lifeways.tables.write import atomic, replicate_file
+from lifeways.tables.write import atomic
 
 
 class Branches:
-    """For one replicate of a scenario. `made_from` is all that it depends on besides its config."""
+    """For one part of a scenario. `made_from` is all that it depends on besides its config."""
 
-    def __init__(self, layout: Layout, scenario: str, replicate: int, made_from: Any) -> None:
-        self._layout, self._scenario, self._replicate = layout, scenario, replicate
-        self._made_from = made_from
+    def __init__(self, layout: Layout, scenario: str, part: Part, made_from: Any) -> None:
+        self._layout, self._scenario, self._part, self._made_from = layout, scenario, part, made_from
+
+    @staticmethod
+    def are_saved(part: Part) -> bool:
+        return any(BRANCHES.glob(f"{part.name}-*.json"))
+
+    @staticmethod
+    def discard(part: Part) -> None:
+        for file in BRANCHES.glob(f"{part.name}-*"):
+            file.unlink(missing_ok=True)
 
     @contextmanager
-    def used_by(self, output: ReplicateOutput) -> Iterator[Branching | None]:
-        """It opens and closes the output, since a state goes with the baseline's finished files."""
+    def used_by(self, output: ReplicateOutput, baseline: Path | None) -> Iterator[Branching | None]:
+        """It opens and closes the output, since a state goes with the finished files in `baseline`."""
         is_baseline, rows = self._scenario == BASELINE, {}
         years = self._layout.branch_years() if is_baseline else []
-        for stale in BRANCHES.glob(f"{self._replicate}-*") if is_baseline else ():
-            stale.unlink(missing_ok=True)
+        if is_baseline:
+            self.discard(self._part)
 
         def save(year: int, state: State) -> None:
             needed = sum(each.nbytes for each in state.values()) * len(years)
             study = self._layout.study
-            if needed * study.baseline.replicates <= study.workflow.branch_mb << 20:
+            held_at_once = study.baseline.replicates if self._layout.districts == 1 else 1
+            if needed * held_at_once <= study.workflow.branch_mb << 20:
                 with suppress(InputError):  # a full disk
                     with atomic(self._file(year, ".npz")) as partial:
                         np.savez(partial, **state)  # type: ignore[arg-type]
                     rows[year] = output.rows()
 
         with output:
-            state = None if is_baseline else self._resume(output)
+            state = self._resume(output, baseline) if baseline else None
             yield Branching(state, years, save) if years or state else None
         for year, counts in rows.items():
             with atomic(self._file(year, ".json")) as partial:
                 partial.write_text(json.dumps({"rows": counts, "files": self._hashes(output.folder, counts)}))
 
-    def _resume(self, output: ReplicateOutput) -> State | None:
+    def _resume(self, output: ReplicateOutput, batch: Path) -> State | None:
         """The baseline's state. The rows that it had written by then go to `output`."""
-        year, own = self._layout.branch_year(self._scenario), range(self._replicate, self._replicate + 1)
+        year = self._layout.branch_year(self._scenario)
         if year is None or not self._layout.study.workflow.branch_mb:
             return None
-        (batch,) = self._layout.replayed_batches(self._scenario, own)
         try:
             listed = json.loads(self._file(year, ".json").read_bytes())
             if listed["files"] != self._hashes(batch, listed["rows"]):
@@ -74,9 +83,9 @@ class Branches:
     def _hashes(self, batch: Path, written: Mapping[str, int]) -> dict[str, str]:
         study = self._layout.study
         names = {*written, *(name for scenario in study.configs for name in study.replays(scenario))}
-        return {name: file_hash(replicate_file(batch / name, self._replicate)) for name in names}
+        return {name: file_hash(self._part.file(batch / name)) for name in names}
 
     def _file(self, year: int, suffix: str) -> Path:
-        config = self._layout.config(self._scenario, self._replicate).before(year)
+        config = self._layout.config(self._scenario, self._part.replicate).before(year)
         key = digest([lineage(config, "simulate"), self._made_from])
-        return BRANCHES / f"{self._replicate}-{year}-{key}{suffix}"
+        return BRANCHES / f"{self._part.name}-{year}-{key}{suffix}"

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 from collections.abc import Iterator
 from pathlib import Path
@@ -11,11 +12,12 @@ from lifeways._version import __version__
 from lifeways.models.interface import STEPS
 from lifeways.study.config import FORMAT, RESULTS
 from lifeways.study.storage.forecast import write_forecast
-from lifeways.study.storage.layout import BRANCHES, INDEX, Layout, batch_name
+from lifeways.study.storage.layout import BRANCHES, FINISHED, INDEX, Layout, batch_name
 from lifeways.study.storage.life_courses import listing, listings
 from lifeways.study.storage.trajectories import write_trajectories
 
 CORE_TABLES = ("runs", "stocks", "flows")
+_PART = re.compile(r"\d{6}(-\d{5})?\.parquet")
 
 
 def collect(layout: Layout) -> None:
@@ -24,8 +26,11 @@ def collect(layout: Layout) -> None:
     tables = {scenario: _collect(layout, scenario) for scenario in layout.study.configs}
     write_forecast(layout)
     write_trajectories(layout)
-    shutil.rmtree(BRANCHES, ignore_errors=True)
+    for folder in (BRANCHES, FINISHED):
+        shutil.rmtree(folder, ignore_errors=True)
     index = {"format": FORMAT, "version": __version__, "model": layout.study.baseline.model, "tables": tables}
+    if layout.districts > 1:
+        index["districts"] = layout.districts
     partial = INDEX.with_name(f".partial-{INDEX.name}")
     partial.write_text(json.dumps(index, indent=1), encoding="utf-8")
     partial.replace(INDEX)
@@ -45,12 +50,18 @@ def _collect(layout: Layout, scenario: str) -> list[str]:
             shutil.rmtree(path)
         elif path.parent.name == "lifecourses":
             path.unlink()
+    partial, config = folder / ".partial-tables", layout.study.baseline
+    partial.mkdir()
     for name, pieces in tables.items():
-        partial = folder / f".partial-{name}"
-        partial.mkdir()
-        for piece in pieces:
-            _link(piece, partial / piece.name)
-        partial.replace(folder / name)
+        if layout.districts > 1 and name not in config._KEPT_IN_PARTS:
+            from lifeways.study.storage.districts import add_up
+
+            add_up(config.model, name, pieces, partial)
+        else:
+            for piece in pieces:
+                link(piece, partial / name / piece.name)
+        (partial / name).replace(folder / name)
+    partial.rmdir()
     return sorted(tables)
 
 
@@ -62,14 +73,19 @@ def _stale(layout: Layout, scenario: str, batches: list[Path]) -> Iterator[Path]
         if path.name in STEPS and scenario not in layout.owners(path.name):
             yield path
         elif path.name == "lifecourses":
-            numbered = (each for each in path.iterdir() if each.name.isdecimal())
-            yield from (each for each in numbered if int(each.name) > layout.study.baseline.replicates)
+            numbered = (each for each in path.iterdir() if re.fullmatch(r"\d+(-\d{5})?", each.name))
+            yield from set(numbered) - {path / part.name for part in layout.parts(layout.all_parts)}
             yield from set(listings(path)) - {listing(path, batch) for batch in layout.batches(scenario)}
-        elif path.name.startswith(".partial-") or any(path.glob("[0-9]" * 6 + ".parquet")):
+        elif path.name == "traces":
+            yield from path.glob(".run-*")
+        elif path.name.startswith(".partial-") or any(
+            _PART.fullmatch(f.name) for f in path.glob("*.parquet")
+        ):
             yield path
 
 
-def _link(source: Path, target: Path) -> None:
+def link(source: Path, target: Path) -> None:
+    target.parent.mkdir(exist_ok=True)
     try:
         os.link(source, target)
     except OSError:  # a file system without hard links

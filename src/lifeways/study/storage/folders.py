@@ -15,8 +15,9 @@ import pyarrow.parquet as pq
 from lifeways._errors import InputError
 from lifeways._version import __version__
 from lifeways.models.interface import Tables
+from lifeways.study.parts import Part
 from lifeways.study.storage.layout import PROVENANCE
-from lifeways.tables.write import FORMAT, atomic, read_result, replicate_file, stamped, writer_options
+from lifeways.tables.write import FORMAT, atomic, read_result, stamped, writer_options
 
 
 def write_provenance(folder: Path, provenance: Mapping[str, Any]) -> None:
@@ -45,10 +46,10 @@ def read_folder(folder: Path) -> Tables:
 
 
 class ReplicateOutput:
-    """An `Output` that streams each table to `folder/<table>/<replicate>.parquet`."""
+    """An `Output` that streams each table to `folder/<table>/<part>.parquet`."""
 
-    def __init__(self, folder: Path, replicate: int, provenance: Mapping[str, Any]) -> None:
-        self.folder, self._replicate, self._provenance = folder, replicate, provenance
+    def __init__(self, folder: Path, part: Part, provenance: Mapping[str, Any]) -> None:
+        self.folder, self._part, self._provenance = folder, part, provenance
         self._writers: dict[str, pq.ParquetWriter] = {}
         self._empty: dict[str, pd.DataFrame] = {}
         self._rows: Counter[str] = Counter()
@@ -100,7 +101,7 @@ class ReplicateOutput:
 
     def _append(self, name: str, rows: pd.DataFrame) -> None:
         rows = rows.copy(deep=False)
-        rows.insert(0, "replicate", np.int32(self._replicate))
+        rows.insert(0, "replicate", np.int32(self._part.replicate))
         self._put(name, stamped(rows, self._provenance))
 
     def _put(self, name: str, piece: pa.Table) -> None:
@@ -113,7 +114,7 @@ class ReplicateOutput:
         self._writers[name].write_table(piece.select(schema.names).cast(schema))
 
     def _path(self, name: str, folder: Path | None = None) -> Path:
-        return replicate_file((folder or self.folder) / name, self._replicate)
+        return self._part.file((folder or self.folder) / name)
 
 
 def _widened(field: pa.Field, column: pa.ChunkedArray) -> pa.Field:

@@ -19,13 +19,15 @@ from lifeways.study.config.slices import (
     steps_before,
     steps_of,
 )
+from lifeways.study.parts import Part
 
 PROVENANCE = "provenance.json"
 INDEX = RESULTS / "study.json"
 STORE = RESULTS / ".runs"  # no rule's output, so that Snakemake never deletes it
 ROUNDS = RESULTS / ".rounds"
 BRANCHES = RESULTS / ".branches"
-_MOST_BATCHES = 24
+FINISHED = RESULTS / ".districts"  # those of jobs that have not ended, or not yet begun
+_MOST_BATCHES, _MOST_DISTRICT_BATCHES = 24, 128
 SECONDS_A_JOB = 60  # long enough to hide a job's start-up
 
 
@@ -42,23 +44,25 @@ def batch_name(replicates: range) -> str:
     return f"{replicates[0]}-{replicates[-1]}"
 
 
-def parse_batch(name: str, replicates: int) -> range:
+def parse_batch(name: str, count: int, unit: str = "replicates") -> range:
     first, _, last = name.partition("-")
     if not (first.isdecimal() and (last or first).isdecimal() and 1 <= int(first) <= int(last or first)):
-        raise InputError(f"--replicates {name}: write one number or a range, such as 1-4.")
-    if int(last or first) > replicates:
-        raise InputError(
-            f"--replicates {name}: the study has {replicates}. Raise `replicates` in the config."
-        )
+        raise InputError(f"--{unit} {name}: write one number or a range, such as 1-4.")
+    if int(last or first) > count:
+        raise InputError(f"--{unit} {name}: the study has {count}. Raise `{unit}` in the config.")
     return range(int(first), int(last or first) + 1)
 
 
 class Layout:
+    """A batch is a range of replicates, or of their districts, which are numbered on through them."""
+
     def __init__(self, study: Study) -> None:
         Problems(missing_files(list(study.configs.values()))).raise_any()
         check_rows(study)
         self.study = study
         self.steps = steps_of(study.baseline)
+        self.districts = study.baseline._district_count()
+        self.all_parts = range(1, study.baseline.replicates * self.districts + 1)
         self._variants = {name: replicate_configs(config) for name, config in study.configs.items()}
         self._slices = {
             (name, step): self._slice(name, step) for name in study.configs for step in self.steps
@@ -81,7 +85,10 @@ class Layout:
 
     def config(self, scenario: str, replicate: int) -> StudyConfig:
         variants = self._variants[scenario]
-        return variants[(replicate - 1) % len(variants)]
+        return variants[(replicate - 1) % len(variants)]._in_replicate(replicate)
+
+    def parts(self, batch: range) -> list[Part]:
+        return [Part.numbered(number, self.districts) for number in batch]
 
     def owner(self, scenario: str, step: str) -> str:
         """A scenario uses the baseline's stage 1 for as long as its slices are the same."""
@@ -106,27 +113,40 @@ class Layout:
         The baseline has two at least, to use two cores. A short scenario runs beside the others, so it
         is one job. Its batches never split one of the baseline's, and no other scenario alters them.
         """
-        return self.batches_with(scenario, range(1, self.study.baseline.replicates + 1))
+        return self.batches_with(scenario, self.all_parts)
 
     def _batch_size(self, scenario: str) -> int:
-        count, seconds = self.study.baseline.replicates, max(self.study.baseline.seconds(), 1e-3)
+        count, seconds = len(self.all_parts), max(self.study.baseline.seconds() / self.districts, 1e-3)
         if self.study.workflow.batch_size:
             return self.study.workflow.batch_size
+        if self.districts > 1:  # a power of two keeps a machine's cores busy to the end
+            wanted = min(max(count * seconds / (4 * SECONDS_A_JOB), 2), _MOST_DISTRICT_BATCHES)
+            return math.ceil(count / 2 ** math.ceil(math.log2(wanted)))
         if scenario != BASELINE and count * self.study.configs[scenario].seconds() <= SECONDS_A_JOB:
             return count
         size = max(min(math.ceil(count / 2), int(SECONDS_A_JOB / seconds)), math.ceil(count / _MOST_BATCHES))
         return math.ceil(count / math.ceil(count / size))  # even out the last batch
 
-    def batches_with(self, scenario: str, replicates: range) -> list[range]:
-        """Those of a scenario's batches that hold these replicates."""
-        size, last = self._batch_size(scenario), self.study.baseline.replicates
-        firsts = range(replicates.start - (replicates.start - 1) % size, replicates.stop, size)
-        return [range(first, min(first + size, last + 1)) for first in firsts]
+    def batches_with(self, scenario: str, parts: range) -> list[range]:
+        """Those of a scenario's batches that hold these parts."""
+        size = self._batch_size(scenario)
+        firsts = range(parts.start - (parts.start - 1) % size, parts.stop, size)
+        return [range(first, min(first + size, self.all_parts.stop)) for first in firsts]
 
-    def replayed_batches(self, scenario: str, replicates: range) -> list[Path]:
-        """The baseline's folders from which these replicates of a scenario take tables."""
-        batches = self.batches_with(BASELINE, replicates) if self.study.replays(scenario) else []
+    def replayed_batches(self, scenario: str, parts: range) -> list[Path]:
+        """The baseline's folders from which these parts of a scenario take tables."""
+        batches = self.batches_with(BASELINE, parts) if self.study.replays(scenario) else []
         return [self.folder(BASELINE, "simulate") / batch_name(batch) for batch in batches]
+
+    def followers(self, scenario: str) -> list[str]:
+        """The scenarios whose districts this one's jobs run too, each as soon as its own is done."""
+        leads = scenario == BASELINE and self.districts > 1 and self.study.workflow.branch_mb
+        return [name for name in self.study.configs if leads and self.branch_year(name)]
+
+    def seconds(self, scenario: str, batch: range) -> float:
+        """A generous guess at both stages of a batch, its followers included."""
+        runs = [scenario, *self.followers(scenario)]
+        return len(batch) * sum(self.study.configs[name].seconds() for name in runs) / self.districts
 
     def branch_year(self, scenario: str) -> int | None:
         """The year up to which a scenario would only repeat the baseline, if it can go on from there."""

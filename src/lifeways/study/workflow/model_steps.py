@@ -1,22 +1,21 @@
-"""A model's steps on disk, one job's worth at a time."""
+"""A model's stage 1 on disk, one job's worth at a time."""
 
-from pathlib import Path
+import sys
 from typing import Any
 
-from lifeways._errors import InputError
 from lifeways.experiment.ensemble import replicate_seed
-from lifeways.models.interface import Tables, load_model
+from lifeways.models.districts import WHOLE
 from lifeways.settings.study import StudyConfig
 from lifeways.study.config.slices import digest, lineage, plain, restricted, steps_before
 from lifeways.study.installation import code_hash
+from lifeways.study.parts import Part
 from lifeways.study.simulator import Simulator
 from lifeways.study.storage import life_courses
-from lifeways.study.storage.branches import Branches
-from lifeways.study.storage.folders import ReplicateOutput, read_folder, read_provenance, write_folder
+from lifeways.study.storage.folders import read_provenance, write_folder
 from lifeways.study.storage.layout import Layout, batch_name
+from lifeways.study.workflow.log import detail, quiet_log
 from lifeways.study.workflow.progress import Bar
 from lifeways.tables.hashing import file_hashes
-from lifeways.tables.write import atomic, read_result, replicate_file
 
 
 def stored_simulator(layout: Layout, scenario: str, before: str = "simulate") -> Simulator:
@@ -41,86 +40,49 @@ def run_shared(layout: Layout, scenario: str, step: str) -> None:
     config = layout.study.configs[scenario]
     stamp = provenance(layout, scenario, step)
     tables = stored_simulator(layout, scenario, step).tables(config, step)
-    for name in (name for name in tables if name.endswith("notes")):
-        print(*(f"Note: {note}\n" for note in tables[name]["note"]), sep="", end="")
+    notes = [note for name in tables if name.endswith("notes") for note in tables[name]["note"]]
+    for note in notes:
+        detail(f"Note: {note}", sys.stdout)
+    if notes and (log := quiet_log()):
+        print(f"Notes on the inputs, which the report repeats: {len(notes)} in {log}.")
     write_folder(tables, layout.folder(scenario, step), stamp | {"seed": stamp["config"][step].get("seed")})
 
 
-def _basis(layout: Layout, scenario: str, step: str) -> list[Any]:
+def basis(layout: Layout, scenario: str, step: str) -> list[Any]:
     """Hashes of a step's code, and of the tables that all replicates share as they are on disk."""
     stage_one = (file for each in layout.shared_folders(scenario).values() for file in each.glob("*.parquet"))
     return [code_hash(layout.study.baseline.model, step), file_hashes(stage_one)]
 
 
-def run_lifecourses(layout: Layout, scenario: str, replicates: range, *, keep: bool = False) -> None:
-    """With `keep`, replicates that another batch drew from the same inputs stay as they are."""
-    simulator, stamp = stored_simulator(layout, scenario), provenance(layout, scenario, "lifecourses")
-    made_from = digest([stamp, *_basis(layout, scenario, "lifecourses")])
+def run_lifecourses(layout: Layout, scenario: str, batch: range, *, keep: bool = False) -> None:
+    """With `keep`, the parts that another job drew from the same inputs stay as they are."""
+    simulator, shared = stored_simulator(layout, scenario), provenance(layout, scenario, "lifecourses")
+    made_from = digest([shared, *basis(layout, scenario, "lifecourses")])
     folder = layout.folder(scenario, "lifecourses")
     kept = life_courses.drawn_already(folder, made_from) if keep else {}
-    bar, entries = Bar(f"life courses, {scenario} {batch_name(replicates)}"), {}
-    for done, replicate in enumerate(replicates, 1):
-        if replicate not in kept:
-            config = layout.config(scenario, replicate)
-            seed = replicate_seed(config.seed, replicate)
-            tables = simulator.compute(config, "lifecourses", seed)
-            write_folder(tables, folder / str(replicate), _of_replicate(stamp, config, replicate, seed))
-        entries[replicate] = kept.get(replicate) or life_courses.entry(folder / str(replicate))
-        bar(done / len(replicates))
-    life_courses.write_listing(life_courses.listing(folder, replicates), made_from, entries)
+    listing, bar = life_courses.listing(folder, batch), Bar(f"life courses, {scenario} {batch_name(batch)}")
+    entries: dict[str, life_courses.Entry] = {}
+    for part in layout.parts(batch):
+        if part.name not in kept:
+            config = layout.config(scenario, part.replicate)
+            stamp = stamp_of(shared, config, part)
+            tables = simulator.compute(config, "lifecourses", stamp["replicate_seed"], part.district)
+            write_folder(tables, folder / part.name, stamp)
+        entries[part.name] = kept.get(part.name) or life_courses.entry(folder / part.name)
+        if layout.districts > 1 and part.name not in kept:
+            life_courses.write_listing(life_courses.unfinished(listing), made_from, entries)
+        bar(len(entries) / len(batch))
+    life_courses.write_listing(listing, made_from, entries)
+    life_courses.unfinished(listing).unlink(missing_ok=True)
 
 
-def run_simulate(layout: Layout, scenario: str, replicates: range) -> None:
-    simulator, shared = stored_simulator(layout, scenario), provenance(layout, scenario, "simulate")
-    model = load_model(layout.study.baseline.model)
-    basis = _basis(layout, scenario, "simulate")
-    bar = Bar(f"simulating {scenario} {batch_name(replicates)}")
-    with atomic(layout.folder(scenario, "simulate") / batch_name(replicates)) as partial:
-        partial.mkdir()
-        for done, replicate in enumerate(replicates):
-            config = layout.config(scenario, replicate)
-            seed = replicate_seed(config.seed, replicate)
-            stamp = _of_replicate(shared, config, replicate, seed)
-            given: Tables = simulator.shared(config)
-            if "lifecourses" in layout.steps:
-                folder = layout.folder(scenario, "lifecourses") / str(replicate)
-                given |= read_folder(folder)
-                read = file_hashes(sorted(folder.glob("[!.]*.parquet")))
-                stamp["inputs"] = stamp["inputs"] | read_provenance(folder)["inputs"] | read
-            replayed = _replayed_files(layout, scenario, replicate)
-            given |= {name: read_result(file).drop(columns="replicate") for name, file in replayed.items()}
-            if replayed:
-                stamp["replays"] = list(replayed)
-
-            def progress(share: float, done: int = done) -> None:
-                bar((done + share) / len(replicates))
-
-            output = ReplicateOutput(partial, replicate, stamp)
-            with Branches(layout, scenario, replicate, [basis, stamp["inputs"]]).used_by(output) as branching:
-                run = (restricted(config, "simulate"), given, seed, output, progress)
-                if branching:
-                    model.branch(*run, branching)
-                else:
-                    model.simulate(*run)
-            progress(1.0)
-
-
-def _replayed_files(layout: Layout, scenario: str, replicate: int) -> dict[str, Path]:
-    files = {
-        name: replicate_file(batch / name, replicate)
-        for batch in layout.replayed_batches(scenario, range(replicate, replicate + 1))
-        for name in layout.study.replays(scenario)
-    }
-    for file in files.values():
-        if not file.is_file():
-            raise InputError(
-                f"{file} is missing, and {scenario} replays it. Simulate the baseline first, after deleting "
-                f"{file.parents[1]} if it is there."
-            )
-    return files
-
-
-def _of_replicate(stamp: dict[str, Any], config: StudyConfig, replicate: int, seed: int) -> dict[str, Any]:
+def stamp_of(shared: dict[str, Any], config: StudyConfig, part: Part) -> dict[str, Any]:
     """With the values that this replicate took from `uncertainty.parameters`."""
-    slices = {step: values | plain(restricted(config, step)) for step, values in stamp["config"].items()}
-    return stamp | {"config": slices, "replicate": replicate, "replicate_seed": seed}
+    slices = {step: values | plain(restricted(config, step)) for step, values in shared["config"].items()}
+    own = {"replicate": part.replicate, "replicate_seed": replicate_seed(config.seed, part.replicate)}
+    return (
+        shared
+        | {"config": slices}
+        | own
+        | ({} if part.district == WHOLE else {"district": part.district.number})
+    )

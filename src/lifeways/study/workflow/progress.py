@@ -3,6 +3,8 @@
 import sys
 from time import monotonic
 
+from lifeways.study.workflow.log import detail
+
 _WIDTH = 20
 
 
@@ -20,10 +22,18 @@ class Bar:
             return
         self._shown = now
         share = min(max(share, 0.0), 1.0)
-        left = f", about {_duration(elapsed * (1 - share) / share)} left" if 0 < share < 1 else ""
-        bar = ("#" * round(share * _WIDTH)).ljust(_WIDTH, "-")
-        print(f"[{bar}] {share:4.0%} {self._label}{left}", file=sys.stderr, flush=True)
+        left = elapsed * (1 - share) / share if 0 < share < 1 else None
+        detail(line(share, self._label, left), sys.stderr)
+
+
+def line(share: float, label: str, seconds_left: float | None) -> str:
+    bar = ("#" * round(share * _WIDTH)).ljust(_WIDTH, "-")
+    return f"[{bar}] {share:4.0%} {label}" + (
+        f", about {_duration(seconds_left)} left" if seconds_left else ""
+    )
 
 
 def _duration(seconds: float) -> str:
+    if seconds >= 7200:
+        return f"{seconds / 3600:.1f} h"
     return f"{seconds:.0f} s" if seconds < 120 else f"{seconds / 60:.0f} min"

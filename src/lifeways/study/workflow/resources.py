@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterable
 
 from lifeways.study import machine
+from lifeways.study.config import BASELINE
 from lifeways.study.config.experiments import Experiment
 from lifeways.study.storage.layout import SECONDS_A_JOB, Layout
 
@@ -29,6 +30,21 @@ def reading_mb(files: Iterable[str]) -> int:
 
 def minutes(seconds: float) -> int:
     return _SLACK_MINUTES + math.ceil(2 * seconds / 60)
+
+
+def usual_seconds(layout: Layout, step: str, scenario: str, batch: range) -> float:
+    """For the progress of the whole. A scenario that branches runs only its last years."""
+
+    def run(name: str) -> float:
+        config = layout.study.configs[name]
+        years = config.end + 1 - (layout.branch_year(name) or config.start)
+        return config.seconds() / layout.districts * years / (config.end + 1 - config.start)
+
+    if step == "lifecourses":
+        return 0.1 * len(batch) * run(scenario)
+    if scenario in layout.followers(BASELINE):
+        return 0.0
+    return 0.4 * len(batch) * sum(map(run, [scenario, *layout.followers(scenario)]))
 
 
 def cores_held(cores: int, needed_mb: int) -> int:

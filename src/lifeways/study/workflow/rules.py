@@ -1,5 +1,6 @@
 """What the Snakefile needs to know of a study. It imports nothing heavy, as each start pays for it."""
 
+import logging
 import os
 import re
 import sys
@@ -10,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from lifeways._errors import InputError
-from lifeways.study import machine
+from lifeways.study import room
 from lifeways.study.config import BASELINE, RESULTS
 from lifeways.study.config.experiments import EXPERIMENTS
 from lifeways.study.config.slices import PER_REPLICATE, as_json, digest, file_names
@@ -20,12 +21,23 @@ from lifeways.study.storage.collect import CORE_TABLES
 from lifeways.study.storage.forecast import forecast_files
 from lifeways.study.storage.layout import PROVENANCE, batch_name, parse_batch
 from lifeways.study.workflow import resources
+from lifeways.study.workflow.console import Console, Task
 from lifeways.study.workflow.dependencies import Jobs
 from lifeways.study.workflow.lock import claim_study
 from lifeways.study.workflow.run_command import only_looks, shell_words, unpacked
 from lifeways.tables.hashing import file_hashes
 
 _LARGEST_HASHED = 100_000_000  # bytes; each start of Snakemake reads the files
+_STEP_OF = {"draw_life_courses": "lifecourses", "simulate_batch": "simulate"}
+_TASKS = {  # what the console calls a rule, and its usual seconds besides any runs
+    "compile_kernels": ("compiling", 0.0),
+    "estimate_rates": ("estimating rates", 4.0),
+    "align_rates": ("aligning rates", 8.0),
+    "draw_life_courses": ("drawing life courses", 2.0),
+    "simulate_batch": ("simulating", 2.0),
+    "collect_tables": ("collecting", 3.0),
+    "report": ("writing the report", 14.0),
+}
 
 
 @contextmanager
@@ -64,6 +76,7 @@ class Plan:
         self.kernels = (RESULTS / f".compiled-{self.study.baseline.model}").as_posix()
         self.tables = _names(RESULTS / name / table for name in self.scenarios for table in CORE_TABLES)
         self.forecast = _names(forecast_files(self.study))
+        self.unit = "replicates" if self.layout.districts == 1 else "districts"  # of a batch
         put_command_on_path()
         if workflow.is_main_process:
             for listing in map(Path, self.life_courses()):
@@ -76,13 +89,34 @@ class Plan:
         """A dry run hides its executor, so the flag is looked for too."""
         return not self.workflow.local_exec or self.workflow.remote_exec or "--slurm" in sys.argv
 
-    def require_memory(self) -> None:
+    def begin(self) -> None:
         """Before the first job. A login node's memory says nothing about a cluster's."""
-        for job in () if self.cluster else self.workflow.dag.needrun_jobs():
-            if job.wildcards.get("batch"):
-                scenario = job.wildcards.scenario
-                with refusing():
-                    machine.require_memory(self.layout.memory_mb(scenario), f"One replicate of {scenario}")
+        due = list(self.workflow.dag.needrun_jobs())
+        batches = [
+            room.Job(_STEP_OF[job.name], job.wildcards.scenario, self.batch(job.wildcards))
+            for job in due
+            if job.name in _STEP_OF
+        ]
+        with refusing():
+            for scenario in () if self.cluster else dict.fromkeys(job.scenario for job in batches):
+                room.require_memory(self.layout, scenario)
+            room.require_disk(self.layout, batches)
+        for console in logging.getLogger("snakemake.logging").filters:
+            if isinstance(console, Console):
+                console.follow({job.jobid: self._task(job) for job in due if job.log})
+
+    def _task(self, job: Any) -> Task:
+        baseline, experiment = self.study.baseline, job.wildcards.get("experiment") or job.name
+        label, seconds = _TASKS.get(job.name, (experiment, 0.0))
+        if job.name in _STEP_OF:
+            batch = (job.wildcards.scenario, self.batch(job.wildcards))
+            seconds += resources.usual_seconds(self.layout, _STEP_OF[job.name], *batch)
+        elif job.name not in _TASKS:
+            seconds = sum(EXPERIMENTS[label].rounds(baseline)) * EXPERIMENTS[label].task_seconds(baseline)
+        return Task(label, seconds, Path(job.log[0]))
+
+    def batch(self, wildcards: Any) -> range:
+        return parse_batch(wildcards.batch, len(self.layout.all_parts))
 
     def stage_one(self) -> list[str]:
         """The folders of `estimate` and `align`."""
@@ -127,11 +161,11 @@ class Step:
             return []
         owner = self._layout.owner(wildcards.scenario, "lifecourses")
         folder = self._layout.folder(owner, "lifecourses")
-        batches = self._layout.batches_with(owner, self._replicates(wildcards))
+        batches = self._layout.batches_with(owner, self._plan.batch(wildcards))
         return _names(life_courses.listing(folder, batch) for batch in batches)
 
     def replayed(self, wildcards: Any) -> list[str]:
-        return _names(self._layout.replayed_batches(wildcards.scenario, self._replicates(wildcards)))
+        return _names(self._layout.replayed_batches(wildcards.scenario, self._plan.batch(wildcards)))
 
     def config(self, wildcards: Any) -> str:
         """With the files' contents: Snakemake misses a replacement whose date is older, as unzip leaves."""
@@ -144,8 +178,8 @@ class Step:
     def edits(self, wildcards: Any) -> str:
         """The life courses that differ from those drawn. Snakemake asks again just before the job runs."""
         found = (life_courses.edits(Path(name)) or {} for name in self.life_courses(wildcards))
-        batch = self._replicates(wildcards)
-        return as_json({number: files for each in found for number, files in each.items() if number in batch})
+        own = {part.name for part in self._layout.parts(self._plan.batch(wildcards))}
+        return as_json({name: files for each in found for name, files in each.items() if name in own})
 
     def overrides(self, wildcards: Any, output: Any) -> list[str]:
         """The user's --config and --configfile, and a guard against a config that Snakemake has not seen.
@@ -164,7 +198,7 @@ class Step:
     def runtime(self, wildcards: Any, threads: int, attempt: int) -> int:
         seconds = self._plan.study.configs[self._scenario(wildcards)].seconds()
         if self._name in PER_REPLICATE:
-            seconds *= len(self._replicates(wildcards))
+            seconds = self._layout.seconds(wildcards.scenario, self._plan.batch(wildcards))
         elif self._name == "report":
             seconds += self._baseline.replicates * len(self._plan.scenarios)
         return resources.minutes(seconds) * attempt
@@ -188,6 +222,3 @@ class Step:
 
     def _scenario(self, wildcards: Any) -> str:
         return wildcards.get("scenario") or BASELINE
-
-    def _replicates(self, wildcards: Any) -> range:
-        return parse_batch(wildcards.batch, self._baseline.replicates)

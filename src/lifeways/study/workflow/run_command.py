@@ -11,6 +11,8 @@ from lifeways._caches import cache_within
 from lifeways._errors import InputError, suggest
 from lifeways.study.config.experiments import EXPERIMENTS
 from lifeways.study.installation import SHIPPED
+from lifeways.study.workflow.console import Console
+from lifeways.study.workflow.log import QUIET
 
 _TARGETS = ("estimate", "lifecourses", "simulate", "report", *EXPERIMENTS, "all")
 # Snakemake takes no dotted keys, and reads a --configfile without our limits. Both travel under this key.
@@ -32,9 +34,18 @@ def run_workflow(words: Sequence[str], *, slurm: bool = False) -> None:
     from snakemake.cli import main
     from snakemake.logging import logger
 
-    if "--verbose" not in words:
-        logger.addFilter(lambda record: not str(record.msg).startswith(_CHATTER))
-    main(snakemake_arguments(words, slurm=slurm))
+    arguments, console = snakemake_arguments(words, slurm=slurm), Console()
+    if "--verbose" in words or slurm or _dry(words) or only_looks(words):
+        if words.count("--verbose") < 2:
+            logger.addFilter(lambda record: not str(record.msg).startswith(_CHATTER))
+    else:
+        os.environ[QUIET] = "1"
+        logger.addFilter(console)
+    try:
+        main(arguments)
+    finally:
+        console.ended.set()
+        os.environ.pop(QUIET, None)
 
 
 def snakemake_arguments(words: Sequence[str], *, slurm: bool = False) -> list[str]:
@@ -50,11 +61,17 @@ def snakemake_arguments(words: Sequence[str], *, slurm: bool = False) -> list[st
             ours += ["--profile", os.environ["SNAKEMAKE_PROFILE"]]
     elif not any(word.startswith(_SET_CORES) for word in theirs) and "SNAKEMAKE_PROFILE" not in os.environ:
         ours += ["--cores", "all"]
-    if not {"-n", "--dry-run", "--dryrun", "--verbose"} & set(theirs):
+    if "--verbose" in theirs:  # the first is ours, and a second Snakemake's
+        theirs.remove("--verbose")
+    elif not _dry(theirs):
         ours += ["--quiet", "reason", "host"]
     if files or entries:
         ours += ["--config", _packed(files, entries)]
     return [*ours, "--rerun-incomplete", *theirs]
+
+
+def _dry(words: Sequence[str]) -> bool:
+    return bool({"-n", "--dry-run", "--dryrun"} & set(words))
 
 
 def only_looks(words: Sequence[str]) -> bool:

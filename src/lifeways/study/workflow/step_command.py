@@ -4,7 +4,7 @@ import gc
 
 from lifeways._errors import InputError, suggest
 from lifeways.models.interface import load_model
-from lifeways.study import machine
+from lifeways.study import machine, room
 from lifeways.study.config import RESULTS
 from lifeways.study.config.experiments import EXPERIMENTS
 from lifeways.study.config.slices import PER_REPLICATE, digest
@@ -23,6 +23,7 @@ def run_job(
     expect: str | None,
     round: int | None = None,
     share: str | None = None,
+    districts: str | None = None,
 ) -> None:
     layout = jobs.layout
     known = ["compile", *layout.steps, "collect", "report", *EXPERIMENTS]
@@ -47,7 +48,7 @@ def run_job(
                 machine.require_memory(EXPERIMENTS[step].run_config(config).memory_mb(), "One run")
             run_experiment(layout, step, workers, round, share)
         elif step in PER_REPLICATE:
-            _replicates(layout, step, scenario, replicates, by_hand=not expect)
+            _batches(layout, step, scenario, _batch(layout, replicates, districts), by_hand=not expect)
         else:
             from lifeways.study.workflow.model_steps import run_shared
 
@@ -64,12 +65,21 @@ def _compile(model: str) -> None:
         gc.set_threshold(*usual)
 
 
-def _replicates(layout: Layout, step: str, scenario: str, replicates: str | None, *, by_hand: bool) -> None:
-    from lifeways.study.workflow.model_steps import run_lifecourses, run_simulate
+def _batch(layout: Layout, replicates: str | None, districts: str | None) -> range | None:
+    if replicates and districts:
+        raise InputError("--replicates and --districts both name the batch. Leave out one of them.")
+    if not replicates:
+        return parse_batch(districts, len(layout.all_parts), "districts") if districts else None
+    whole = parse_batch(replicates, layout.study.baseline.replicates)
+    return range((whole.start - 1) * layout.districts + 1, whole[-1] * layout.districts + 1)
 
-    machine.require_memory(layout.memory_mb(scenario), f"One replicate of {scenario}")
-    count, owner = layout.study.baseline.replicates, layout.owner(scenario, step)
-    for batch in [parse_batch(replicates, count)] if replicates else layout.batches(owner):
+
+def _batches(layout: Layout, step: str, scenario: str, only: range | None, *, by_hand: bool) -> None:
+    from lifeways.study.workflow.model_steps import run_lifecourses
+    from lifeways.study.workflow.simulating import run_simulate
+
+    room.require_memory(layout, scenario)
+    for batch in [only] if only else layout.batches(layout.owner(scenario, step)):
         if step == "simulate":
             run_simulate(layout, scenario, batch)
         else:
@@ -83,11 +93,12 @@ def _report(layout: Layout) -> None:
 
     configs = layout.study.configs
     folders = {name: {step: layout.folder(name, step) for step in layout.steps[:-1]} for name in configs}
-    write_report(
+    story = write_report(
         load_storyteller(layout.study.baseline.model).tell,
         configs,
         folders,
         RESULTS,
         changed_since(layout.study.baseline, "backtest"),
     )
+    print(*story.answer[:1], *(f"Note: {warning}" for warning in story.warnings), sep="\n")
     print(f"The report is {RESULTS / 'report.html'}.")

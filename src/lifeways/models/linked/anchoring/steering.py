@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from lifeways._errors import InputError
+from lifeways.models.districts import WHOLE, District
 from lifeways.models.interface import State, Tables
 from lifeways.models.linked.anchoring import control
 from lifeways.models.linked.anchoring.control import PLAIN, QUARTER, Debts, Quarter
@@ -35,7 +36,10 @@ class Rehearsal(NamedTuple):
 
 
 class Steering:
-    def __init__(self, config: Config, given: Tables, founders: int, seed: int) -> None:
+    def __init__(
+        self, config: Config, given: Tables, founders: int, seed: int, district: District = WHOLE
+    ) -> None:
+        self._rounding = district.rounding
         self._config, self._population = config, home_population(given)
         self._own, self._shape = slice(HOST, HOST + len(config.destinations)), (len(config.destinations), 2)
         self._course = course = Course(config, given, seed)
@@ -59,7 +63,7 @@ class Steering:
 
     def begin_quarter(self, world: World) -> None:
         if world.month == 0:
-            send_first_migrants(world, self._first / self.scale)
+            send_first_migrants(world, self._first / self.scale, rounding=self._rounding)
         world.prospects.fill(0)
         survey_prospects(world)
         number, prospects = len(self._quarters), world.prospects[self._own].copy()
@@ -83,7 +87,7 @@ class Steering:
         world.hurry_changed = int((world.hurry != quarter.hurry[0]).any())
         world.hurry[:], world.elsewhere = quarter.hurry[0], float(quarter.elsewhere[0, 0])
         if (fleeing := self._aim.displaced[number] * QUARTER / self.scale).any():
-            world.fleeing[self._own] = np.round((fleeing + unfled).sum(axis=1))
+            world.fleeing[self._own] = np.round((fleeing + unfled).sum(axis=1) + self._rounding)
         world.going_back = float(-np.expm1(-going_back * QUARTER))
         begin_quarter(world, False)
 
@@ -196,9 +200,11 @@ class Steering:
         return tables
 
 
-def send_first_migrants(world: World, numbers: np.ndarray, starts_deciding: bool = False) -> None:
+def send_first_migrants(
+    world: World, numbers: np.ndarray, starts_deciding: bool = False, rounding: float = 0.0
+) -> None:
     """`numbers` are by destination and sex. They are rounded so that their sum is kept."""
-    whole = np.diff(np.round(np.cumsum(numbers)), prepend=0).reshape(numbers.shape)
+    whole = np.diff(np.round(np.cumsum(numbers) + rounding), prepend=0).reshape(numbers.shape)
     world.levels["first_migrants"][HOST : HOST + len(numbers)] = whole
     begin_quarter(world, starts_deciding)
 

@@ -26,7 +26,28 @@ from lifeways.models.linked.world.state import HOST, NOBODY, SMALLEST_BLOCK, VAL
 from lifeways.models.tally import AGE_BANDS, long_table, with_and_without_age
 
 _PIECE = 1 << 20
+_ID_COLUMNS = {
+    "persons": ("person", "mother", "father"),
+    "events": ("person", "other"),
+    "intentions": ("person",),
+    "links": ("source", "target"),
+}
 _PLACES, _SEXES = VALUES["place"], VALUES["sex"]
+
+
+class Renumbered:
+    """An `Output` that moves the ids of persons up, so that those of two districts never collide."""
+
+    def __init__(self, output: Output, first_id: int) -> None:
+        self._output, self._first_id = output, first_id
+
+    def restart(self) -> None:
+        self._output.restart()
+
+    def write(self, name: str, rows: pd.DataFrame) -> None:
+        for column in _ID_COLUMNS.get(name, ()) if self._first_id else ():
+            rows[column] += self._first_id
+        self._output.write(name, rows)
 
 
 def _named(kind: type[IntEnum], codes: np.ndarray, first: int = 0) -> pd.Categorical:

@@ -14,7 +14,6 @@ from lifeways.models.linked.report.parts import drawn_factors, weighted_parts
 from lifeways.report.results import records
 from lifeways.report.run import Run
 from lifeways.report.words import counted
-from lifeways.tables.write import read_stamp
 
 _EXAMPLES = 8
 _SAMPLE = 2000  # persons whose evaluations give a run's weights
@@ -23,8 +22,9 @@ _SAMPLE = 2000  # persons whose evaluations give a run's weights
 def life(run: Run, person: int) -> Life:
     known = run.rows("persons", [("person", "=", person)]) if 0 <= person < 2**63 else pd.DataFrame()
     if known.empty:
-        last = pq.read_metadata(run.file("persons")).num_rows - 1
-        raise InputError(f"This run has no person {person}. Choose one from 0 to {last}.")
+        last = run.first_id + pq.read_metadata(run.file("persons")).num_rows - 1
+        where = f" in {run.district}" * bool(run.district)
+        raise InputError(f"This run has no person {person}. Choose one from {run.first_id} to {last}{where}.")
     config, own = _config(run), [[("person", "=", person)], [("other", "=", person)]]
     events = run.rows("events", own)
     couples = events.loc[events["event"].isin(WEDDINGS), ["person", "other"]]
@@ -33,14 +33,16 @@ def life(run: Run, person: int) -> Life:
     children = run.rows("persons", [[("mother", "=", person)], [("father", "=", person)]])
     factors = np.ones(3)
     if config["decision"].get("plausible"):
-        factors = drawn_factors(run.rows("intentions", [own[0], [("person", "<", _SAMPLE)]]), config)
+        factors = drawn_factors(
+            run.rows("intentions", [own[0], [("person", "<", run.first_id + _SAMPLE)]]), config
+        )
     intentions = weighted_parts(run.rows("intentions", own[0]), config, factors)
     record = known.astype(object).iloc[0]
     return Life(record, events, intentions, children, config, run.scenario, run.replicate)
 
 
 def _config(run: Run) -> dict[str, Any]:
-    return read_stamp(run.file("runs"))["config"]["simulate"]
+    return run.stamp["config"]["simulate"]
 
 
 def whom_to_trace(run: Run) -> str:
@@ -64,7 +66,9 @@ def whom_to_trace(run: Run) -> str:
     some = decided.iloc[:: max(len(decided) // _EXAMPLES, 1)].head(_EXAMPLES)
     some = some.merge(run.rows("persons", [("person", "in", some["person"].tolist())]), on="person")
     heading = f"{counted(len(decided), 'person')} left by their own decision"
-    heading += f" ({run.scenario}, replicate {run.replicate}), such as:"
+    heading += (
+        f" ({run.scenario}, replicate {run.replicate}{', ' * bool(run.district)}{run.district}), such as:"
+    )
     rows = [
         f"{row.person:>9}  {row.sex:>3}  {int(row.time):>7}  {int(row.time - row.born):>6}"
         f"  {getattr(row, 'destination', '')}".rstrip()

@@ -12,6 +12,7 @@ from lifeways.lifecourse.hazards import compiled_once
 from lifeways.lifecourse.space import StateSpace
 from lifeways.lifecourse.streams import derive_all, person_keys, uniform_all
 from lifeways.models.demography import draw_population, share_within
+from lifeways.models.districts import WHOLE, District
 from lifeways.models.interface import Tables
 from lifeways.models.linked.config import Config
 from lifeways.models.linked.stage1.national import burn_in_growth
@@ -31,9 +32,12 @@ _LEEWAY = 1.5  # years between a child's birth and the one that the mother's own
 Births = tuple[np.ndarray, np.ndarray]  # mothers and dates
 
 
-def draw_founders(config: Config, given: Tables, seed: int, traits: Sequence[Trait] = ()) -> pd.DataFrame:
+def draw_founders(
+    config: Config, given: Tables, seed: int, traits: Sequence[Trait] = (), district: District = WHOLE
+) -> pd.DataFrame:
     """A population table for the sampler, with `mother`, `wives`, `living_children` and `children_born`."""
-    count, start = max(round(config.persons / burn_in_growth(config, given)), 10), float(config.first_year)
+    count = max(district.share_of(round(config.persons / burn_in_growth(config, given))), 10)
+    start = float(config.first_year)
     keys = person_keys(seed, np.arange(count))
     if "census" in given:
         people = _sample_census(given["census"], keys, start)
@@ -61,7 +65,7 @@ def draw_founders(config: Config, given: Tables, seed: int, traits: Sequence[Tra
         )
         alive = uniform_all(keys[mothers], _SURVIVAL, order) < _survival(given["life_tables"], start - dates)
 
-    abroad = _choose_migrants(config, keys, sex, start - born)
+    abroad = _choose_migrants(config, keys, sex, start - born, district.rounding)
     mother = _give_children(
         config, born, (mothers[alive & ~abroad[mothers]], dates[alive & ~abroad[mothers]])
     )
@@ -166,10 +170,12 @@ def too_many_abroad(config: Config, pyramid: pd.DataFrame) -> list[str]:
     ]
 
 
-def _choose_migrants(config: Config, keys: np.ndarray, sex: np.ndarray, age: np.ndarray) -> np.ndarray:
+def _choose_migrants(
+    config: Config, keys: np.ndarray, sex: np.ndarray, age: np.ndarray, rounding: float = 0.0
+) -> np.ndarray:
     founders, abroad = config.founders, np.zeros(len(keys), bool)
-    total = 0 if config.sends_first_migrants else round(founders.abroad * len(keys))
-    men = round(founders.men_abroad * total)
+    total = 0 if config.sends_first_migrants else round(founders.abroad * len(keys) + rounding)
+    men = round(founders.men_abroad * total + rounding)
     for own, wanted in ((MALE, men), (FEMALE, total - men)):
         able = np.flatnonzero(
             (sex == own) & (age >= founders.ages_abroad[0]) & (age < founders.ages_abroad[1])

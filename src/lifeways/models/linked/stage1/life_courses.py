@@ -133,7 +133,9 @@ def read_courses(
     under_age = np.zeros(len(ids), bool)
     under_age[own] = born[own] + config.ages.adult > config.first_year
     _refuse("persons", under_age & (state[:, MARITAL] == MARRIED), "is a married child")
-    kept_ids = ids[: len(ids) * config.histories].copy()  # a view would keep the table's other columns too
+    kept_ids = ids[
+        : len(ids) * bool(config.histories)
+    ].copy()  # a view would keep the table's other columns too
     return Courses(founders, courses, state[:, SEX].astype(np.int8), kept.astype(np.int8), kept_ids, planned)
 
 
@@ -144,10 +146,10 @@ def _refuse(table: str, bad: np.ndarray, reason: str) -> None:
 
 def _locator(ids: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
     """From ids to their rows, or NOBODY. Stage 1's ids are dense, which spares a hash table."""
-    if len(ids) and ids.min() >= 0 and ids.max() < 4 * len(ids):
-        rows = np.full(ids.max() + 2, NOBODY, np.int32)
-        rows[ids] = np.arange(len(ids))
-        return lambda wanted: rows[np.clip(wanted, -1, len(rows) - 1)]
+    if len(ids) and (first := ids.min()) >= 0 and ids.max() - first < 4 * len(ids):
+        rows = np.full(ids.max() - first + 2, NOBODY, np.int32)
+        rows[ids - first] = np.arange(len(ids))
+        return lambda wanted: rows[np.clip(wanted - first, -1, len(rows) - 1)]
     last = pd.Series(np.arange(len(ids)), ids).groupby(level=0).last()
     return lambda wanted: last.reindex(wanted, fill_value=NOBODY).to_numpy(np.int32)
 

@@ -57,7 +57,7 @@ def settings_of(config: Config, given: Tables, persons: float) -> Settings:
     cells, initial = persons * config.network.cells_a_person, _logit(given["matching"], "initial")
     height, opportunity = max(3, round(math.sqrt(cells / 2))), config.opportunity
     return Settings(
-        histories=int(config.histories),
+        histories=int(bool(config.histories)),
         blank_person=blank,
         age_limits=np.array([config.ages.adult, config.decision.first_age, config.ages.retirement, np.inf]),
         marriage_age=float(config.ages.adult),
@@ -176,7 +176,7 @@ def build_world(
 ) -> World:
     """Arrays never grow; `slack` multiplies their room if a run has overflowed them."""
     room = slack * (int(1.2 * len(courses.courses)) + 2000)
-    logs, traits, values = config.histories, traits_of(config, given), state.MOST_TRAIT_VALUES
+    logs, traits, values = bool(config.histories), traits_of(config, given), state.MOST_TRAIT_VALUES
     years = years_of(config, given["national_economy"], factors or {})
     settings = settings_of(config, given, len(courses.founders) * burn_in_growth(config, given))
     rates = compiled_once(given.get("drawn_rates", given["rates"]), WORLD_SPACE)
