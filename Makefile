@@ -3,11 +3,14 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := --constraint requirements.lock --editable
 
-.PHONY: run test mutants lint bench reference lock
+.PHONY: run explore test mutants lint bench docs reference lock
 .DELETE_ON_ERROR:
 
 run: .venv/installed-run
 	$(BIN)/lifeways run $(ARGS)
+
+explore: .venv/installed-explore
+	$(BIN)/lifeways explore $(ARGS)
 
 # The kernels are compiled first, so that the workers do not each compile them.
 test: .venv/installed-test
@@ -30,6 +33,10 @@ lint: .venv/installed-lint
 bench: .venv/installed-bench
 	$(BIN)/python benchmarks/against_release.py $(ARGS)
 	$(if $(ARGS),,$(BIN)/python benchmarks/lifecourses.py)
+
+# The site goes to site/. A broken link fails the build.
+docs: .venv/installed-docs
+	$(BIN)/mkdocs build --strict
 
 reference: .venv/installed-run
 	$(BIN)/python docs/write_reference.py
