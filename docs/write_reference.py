@@ -19,16 +19,46 @@ from lifeways.study.config.slices import plain
 
 HEADING = """# Reference
 
-The commands, the Python names and every config key. `make reference` writes this page from the code.
-[Studies and the workflow](workflow.md) explains how keys are overridden. In a key, `*` stands for a name
-that you choose, or for a place in a list.
+This page lists the config keys, the commands and the Python names. `make reference` writes it from the code.
+A dotted key such as `countries.home` means `home` in the section `countries`, and `*` stands for a name
+that you choose or for a place in a list. [Run a study](workflow.md#the-config) shows how to override keys.
 """
+MAIN_HEADING = """## The twenty keys that most users need
+
+`lifeways init` writes many of these for you. The defaults hold where a config leaves a key out. The rest are
+under [all models](#keys-of-all-models), [linked](#the-linked-model), [bilateral](#the-bilateral-model) and
+[gravity](#the-gravity-model).
+"""
+# Keys of the linked model, each with what to say where its own description needs its neighbours.
+MAIN_KEYS = {
+    "countries.home": "",
+    "countries.host": "",
+    "start": "",
+    "end": "",
+    "rules": "A forecast needs `full`, which `init` writes. `paper` is the published model.",
+    "demography.stocks": "The observed [migrant stocks](migrant-statistics.md), which anchor the forecast.",
+    "demography.flows": "Registered [arrivals and returns](forecasts.md#registered-flows), by year.",
+    "forecast.unusual_years": "",
+    "scenarios": "Named [changes](scenarios.md) to this config, each run beside the baseline.",
+    "persons": "",
+    "districts": "",
+    "replicates": "",
+    "seed": "",
+    "histories": "",
+    "survey.preset": "`dhs` reads a [Demographic and Health Survey](your-data.md#read-a-dhs-survey).",
+    "survey.women": "",
+    "survey.persons": "Any other [survey](your-data.md), with a row for each respondent.",
+    "survey.columns": "The survey's name for each of our columns, by table.",
+    "demography.population": "Your own [national table](national-tables.md) of the population.",
+    "backtest.cutoffs": "",
+}
+TABLE_HEAD = "| Key | Takes | Default | Meaning |\n|---|---|---|---|"
 NAMES = {int: "whole number", float: "number", str: "text", bool: "true or false", Any: "anything"}
 BOUNDS = {"ge": "≥", "gt": ">", "le": "≤", "lt": "<"}
 
 
 def reference() -> str:
-    lines = [HEADING, "## Commands\n", *commands(), *functions(), "## Keys of all models\n"]
+    lines = [HEADING, *main_keys(), "## Commands\n", *commands(), *functions(), "## Keys of all models\n"]
     described: dict[type, str] = {}
     shared = fields_of(WorkflowKeys) | fields_of(StudyConfig)
     lines += tables(shared, "", described)
@@ -40,6 +70,20 @@ def reference() -> str:
         lines += [f"| `{step}` | {quoted(keys)} |" for step, keys in kind.STEP_KEYS.items()]
         lines += ["", *tables(own, "", described)]
     return "\n".join(lines)
+
+
+def main_keys() -> Iterator[str]:
+    yield from (MAIN_HEADING, TABLE_HEAD)
+    for key, meaning in MAIN_KEYS.items():
+        value: Any = config_class("linked")()
+        for name in key.split("."):
+            field, value = fields_of(type(value))[name], getattr(value, name)
+        yield row(f"`{key}`", takes(field), written(value), meaning or field.description)
+    yield ""
+
+
+def row(*cells: str) -> str:
+    return "| " + " | ".join(" ".join(cell.split()).replace("|", "\\|") for cell in cells) + " |"
 
 
 def differs(field: Any, shared: Any) -> bool:
@@ -66,7 +110,7 @@ def tables(
     fields: dict[str, Any], prefix: str, described: dict[type, str], usual: Any = None
 ) -> Iterator[str]:
     """A table of these keys, and then one for each section among them that has none yet."""
-    yield "| Key | Takes | Default | Meaning |\n|---|---|---|---|"
+    yield TABLE_HEAD
     inner = []
     for name, field in fields.items():
         items = items_of(field.annotation)
@@ -80,8 +124,7 @@ def tables(
             described[section] = prefix + name + ("" if section_of(field.annotation) else ".*")
             inner.append((section, default))
         shown = "required" if field.is_required() and usual is None else written(default)
-        cells = (f"`{prefix}{name}`", takes(field), shown, meaning)
-        yield "| " + " | ".join(" ".join(cell.split()).replace("|", "\\|") for cell in cells) + " |"
+        yield row(f"`{prefix}{name}`", takes(field), shown, meaning)
     yield ""
     for section, default in inner:
         yield f"### {described[section]}\n"

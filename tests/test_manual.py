@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 import pytest
+import yaml
 from typer.main import get_command
 
 import lifeways
@@ -37,11 +38,10 @@ def shell(code):
     os.chdir(done.stdout.splitlines()[-1])
 
 
-@pytest.mark.slow
-def test_the_tutorial_word_for_word(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def follow(page):
+    """Does what a tutorial says, and returns its Python names and the report. `sh` blocks only install."""
     names = {}
-    for language, code in blocks("docs/tutorial.md", "bash", "python", "yaml"):
+    for language, code in blocks(page, "bash", "python", "yaml"):
         if language == "yaml":
             with Path("config.yaml").open("a", encoding="utf-8") as config:
                 config.write(code)
@@ -49,22 +49,29 @@ def test_the_tutorial_word_for_word(tmp_path, monkeypatch):
             exec(code, names)
         else:
             shell(code)
-    difference = names["difference"].set_index("year")["difference"]
-    assert (difference.loc[:2024] == 0).all() and difference[2040] < 0
+    return names, Path("results/report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.slow
+def test_the_tutorials_word_for_word(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names, page = follow("docs/tutorial.md")
+    effect = names["medians"]["recession"] - names["medians"]["baseline"]
+    assert (effect.loc[:2024] == 0).all() and effect[2040] == pytest.approx(-13_000, abs=1000)
     forecast = names["forecast"].query("scenario == 'baseline'").set_index("year")
     assert forecast.loc[2020, "lower_95"] == forecast.loc[2020, "upper_95"] == 17348 + 33127
-    assert forecast.loc[2040, "lower_80"] < forecast.loc[2040, "median"] < forecast.loc[2040, "upper_80"]
-    page = Path("results/report.html").read_text(encoding="utf-8")
-    for words in (
-        "from Botswana to South Africa",
-        "is forecast at",
-        "dearer",
-        "4,361 respondents",
-        "The rates of divorce come",
-    ):
+    ((_, printed),) = blocks("docs/tutorial.md", "text")
+    printed = " ".join(printed.split())
+    for words in ("from Botswana to South Africa", printed, "(measured)", "survey is synthetic"):
+        assert words in page
+    assert "Read from data/mortality.csv" in "".join(log.read_text() for log in Path().rglob("*align*.log"))
+
+    names, page = follow("docs/tutorial-survey.md")
+    (at_twenty,) = names["at_twenty"].itertuples()
+    assert (at_twenty.events, round(at_twenty.exposure)) == (190, 2238)
+    for words in (printed, "4,361 respondents", "The rates of divorce come", "Rates and matching"):
         assert words in page
     assert "survey is synthetic" not in page
-    assert "Read from data/mortality.csv" in "".join(log.read_text() for log in Path().rglob("*align*.log"))
 
 
 @pytest.mark.parametrize("page", ["estimation", "lifecourses", "experiments", "bilateral", "gravity"])
@@ -110,6 +117,25 @@ def test_links_lead_somewhere(page):
             assert anchor in [
                 re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings
             ]
+
+
+def test_the_site_lists_every_page_once():
+    home, *parts = yaml.safe_load((ROOT / "mkdocs.yml").read_text(encoding="utf-8"))["nav"]
+    listed = [page for part in parts for pages in part.values() for page in pages]
+    assert sorted([home, *listed]) == sorted(page.name for page in PAGES[1:])
+    index = (ROOT / "docs" / home).read_text(encoding="utf-8")
+    assert [page for page in listed if f"({page})" not in index] == []
+
+
+def test_the_manual_stays_short():
+    words = {page.name: len(page.read_text(encoding="utf-8").split()) for page in PAGES}
+    del words["reference.md"]  # generated
+    assert sum(words.values()) < 31_000, words
+
+
+def test_the_reference_leads_with_twenty_keys():
+    first = (ROOT / "docs/reference.md").read_text(encoding="utf-8").split("\n## ")[1]
+    assert len(re.findall(r"^\| `", first, re.MULTILINE)) == 20
 
 
 def test_the_examples_weights_are_the_defaults():
