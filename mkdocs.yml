@@ -8,6 +8,7 @@ theme:
   highlightjs: false # it would be fetched from the internet
   navigation_depth: 2
 
+extra_css: [site.css]
 plugins: [search]
 
 markdown_extensions:
