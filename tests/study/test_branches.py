@@ -35,7 +35,7 @@ def simulate(folder, scenario, *entries):
     with contextlib.chdir(folder), pytest.MonkeyPatch.context() as patch:
         populate = engine.populate
         patch.setattr(engine, "EVENTS_A_CALL", 3000)  # so that rows are written before and after the branch
-        patch.setattr(engine, "compile_for", lambda *_: None)
+        patch.setattr(engine, "compile_all", lambda *_: None)
         patch.setattr(engine, "populate", lambda *given: populated.append(populate(*given)))
         run_job(Jobs([Path("config.yaml")], [*SMALL, *entries]), "simulate", scenario, None, 1, None)
     files = sorted((folder / "results" / scenario / "simulate").glob("*/*/*.parquet"))

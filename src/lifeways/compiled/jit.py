@@ -17,7 +17,7 @@ from numba.core import caching, event, types
 from numba.core.runtime import rtsys
 
 from lifeways._caches import is_writable, kernel_cache, user_cache
-from lifeways.compiled.linking import KernelCompiler
+from lifeways.compiled.linking import EntryCompiler, KernelCompiler
 
 F = TypeVar("F", bound=Callable[..., Any])
 COMPILED = not numba.config.DISABLE_JIT  # type: ignore[attr-defined]
@@ -29,7 +29,7 @@ if not COMPILED:
 
 
 def kernel(function: F) -> F:
-    """Compile a function that only other kernels call. It cannot allocate arrays.
+    """Compile a function that only other kernels call. It cannot allocate arrays, or index from the end.
 
     Leaving out reference counts and the Python wrapper makes it quicker to compile and to call.
     """
@@ -58,7 +58,7 @@ def entry(function: F) -> F:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
     if not COMPILED:
         return function
-    dispatcher = numba.njit(nogil=True, error_model="numpy")(function)
+    dispatcher = numba.njit(nogil=True, error_model="numpy", pipeline_class=EntryCompiler)(function)
     dispatcher._cache = _Cache(function)  # type: ignore[attr-defined]
     return cast(F, dispatcher)
 
@@ -104,12 +104,6 @@ class _Cache(caching.FunctionCache):
             super().save_overload(signature, compiled)
         except OSError:
             print(_CANNOT_KEEP, file=sys.stderr)
-
-
-def compile_for(function: Any, *arguments: Any) -> None:
-    """Load or compile an entry without running it, so that timings leave that out."""
-    if COMPILED:
-        function.compile(tuple(map(numba.typeof, arguments)))
 
 
 def _package_of(file: Path) -> Path:

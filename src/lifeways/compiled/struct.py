@@ -15,6 +15,7 @@ from numba.core.imputils import lower_getattr_generic, lower_setattr_generic
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import NativeValue, infer_getattr, models, register_model, unbox
 
+from lifeways.compiled.indexing import Guarded
 from lifeways.compiled.jit import COMPILED
 
 _WORDS = 6  # each field has room for an address and five extents
@@ -29,7 +30,7 @@ class Struct:
         if not COMPILED:
             for name, value in fields.items():
                 has_records = isinstance(value, np.ndarray) and value.dtype.names
-                vars(self)[name] = value.view((np.record, value.dtype)) if has_records else value
+                vars(self)[name] = value.view((np.record, value.dtype), Guarded) if has_records else value
             return
         words = np.zeros((len(fields), _WORDS), np.int64)
         numbers = {}

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 import numpy as np
 
 from lifeways._errors import InputError
-from lifeways.compiled.jit import compile_for
+from lifeways.compiled.ahead import compile_all
 from lifeways.lifecourse.streams import derive_all
 from lifeways.models.districts import WHOLE, District
 from lifeways.models.interface import NO_BRANCHING, Branching, Discarded, Output, Progress, Tables
@@ -158,13 +158,13 @@ def _years(
 ) -> Iterator[int]:
     """Run the world on from where it stands, and pause before each year."""
     pools = np.zeros((2, 4 * len(founders)), np.int32)
-    compile_for(populate, world, founders, pools)
-    compile_for(handle_events, world, 1)
-    for step in (begin_year, take_census, open_month, close_month):
-        compile_for(step, world)
-    if config.sends_first_migrants:
-        compile_for(survey_prospects, world)
-        compile_for(begin_quarter, world, False)
+    quarterly = [(survey_prospects, world), (begin_quarter, world, False)]
+    compile_all(
+        (handle_events, world, 1),
+        (populate, world, founders, pools),
+        *((step, world) for step in (begin_year, take_census, open_month, close_month)),
+        *(quarterly if config.sends_first_migrants else ()),
+    )
 
     def after_step() -> None:
         if watcher:

@@ -1,7 +1,5 @@
 """Running one job by name. Each imports only what it needs, because every job pays for its imports."""
 
-import gc
-
 from lifeways._errors import InputError, suggest
 from lifeways.models.interface import load_model
 from lifeways.study import machine, room
@@ -56,13 +54,10 @@ def run_job(
 
 
 def _compile(model: str) -> None:
-    """numba makes millions of small objects. Elsewhere rare collections would keep large tables alive."""
-    usual = gc.get_threshold()
-    gc.set_threshold(100_000)
-    try:
+    from lifeways.compiled.ahead import only_compiling
+
+    with only_compiling():
         load_model(model).warm_up()
-    finally:
-        gc.set_threshold(*usual)
 
 
 def _batch(layout: Layout, replicates: str | None, districts: str | None) -> range | None:

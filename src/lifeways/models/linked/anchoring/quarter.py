@@ -34,7 +34,7 @@ from lifeways.models.linked.world.state import (
     Stage,
     World,
 )
-from lifeways.models.linked.world.sweeps import list_marked, listed_person, listed_with_contacts
+from lifeways.models.linked.world.sweeps import list_marked, listed_mover, listed_with_contacts
 from lifeways.models.linked.world.traits import keenness
 
 _FIRST, _OF_AGE, _BY_TRAITS = (1 << 26) - 1, (1 << 26) - 2, (1 << 26) - 3  # purposes
@@ -95,7 +95,7 @@ def begin_quarter(world: World, starts_deciding: bool) -> None:
         move_elsewhere(world)
         care_for_dependants(world)
     for slot in range(list_marked(world, world.watched, world.hurry_changed > 0 or starts_deciding)):
-        who = listed_person(world, slot)
+        who = listed_mover(world, slot)
         person = world.people[who]
         if person.household == NOBODY:
             continue

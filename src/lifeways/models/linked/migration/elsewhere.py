@@ -10,6 +10,7 @@ from lifeways.models.linked.output.record import Detail, Event, Tally, log, tall
 from lifeways.models.linked.world.accounts import members
 from lifeways.models.linked.world.courses import begin_course
 from lifeways.models.linked.world.households import join, leave
+from lifeways.models.linked.world.lookahead import fetch_key
 from lifeways.models.linked.world.market import withdraw
 from lifeways.models.linked.world.network import cut_links
 from lifeways.models.linked.world.persons import add_person, draw_wage, remove_person
@@ -35,6 +36,7 @@ def move_elsewhere(world: World) -> None:
     """Whole households leave, or single young adults come to lodge, for the share `world.elsewhere`."""
     for which in range(world.households_used):
         household = world.households[which]
+        fetch_key(world, world.households[min(which + 12, world.households_used - 1)].first_member)
         if household.adults[HOME] == 0:
             continue
         key = derive(world.people[household.first_member].key, _COMES + world.month)

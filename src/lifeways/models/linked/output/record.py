@@ -5,6 +5,7 @@ from enum import IntEnum
 import numpy as np
 
 from lifeways.compiled.jit import entry, kernel
+from lifeways.compiled.prefetch import prefetch
 from lifeways.models.linked.world.state import (
     COUNTRY,
     HOST,
@@ -238,6 +239,7 @@ def count_match(world: World, bride: PersonId, groom: PersonId) -> None:
 def take_census(world: World) -> None:
     _count_households(world)
     for who in range(world.people_used):
+        prefetch(world.people, who + 16, 1)
         person = world.people[who]
         if person.household == NOBODY:
             continue

@@ -6,7 +6,7 @@ A large run spends most of its time waiting for memory. Nothing here changes a r
 import numpy as np
 
 from lifeways.compiled.jit import kernel
-from lifeways.compiled.prefetch import prefetch
+from lifeways.compiled.prefetch import prefetch, prefetch_field
 from lifeways.models.linked.migration.beliefs import KIND_BITS, tie_slots
 from lifeways.models.linked.world.state import (
     CHILDREN,
@@ -20,6 +20,7 @@ from lifeways.models.linked.world.state import (
 )
 
 _LINES = PERSON.itemsize // 64
+_KEY_AT = PERSON.fields["key"][1]  # type: ignore[index]
 
 
 @kernel
@@ -40,6 +41,11 @@ def fetch_person(world: World, who: PersonId) -> None:
     prefetch(world.people, who, _LINES)
     prefetch(world.nodes, who, 1)
     prefetch(world.agenda, who, 1)
+
+
+@kernel
+def fetch_key(world: World, who: PersonId) -> None:
+    prefetch_field(world.people, who, _KEY_AT)
 
 
 @kernel
@@ -65,7 +71,7 @@ def _partner(world: World, entry: np.record) -> PersonId:
     person = world.people[entry.person]
     if person.husband != NOBODY:
         return int(person.husband)
-    if person.due[MARITAL] == entry.time and person.market:
+    if person.due[MARITAL] == entry.time and person.market and person.fiance != NOBODY:
         return int(person.fiance)
     return int(person.wife[0] if person.wives else entry.person)
 

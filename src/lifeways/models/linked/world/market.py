@@ -48,12 +48,11 @@ def _listed_before(market: Market, which: int, date: float) -> int:
     low, high = int(market.starts[which]), int(market.starts[which] + market.lengths[which])
     if market.lists[which, high - 1].date < date:
         return high
-    while low < high:
-        middle = (low + high) >> 1
-        if market.lists[which, middle].date < date:
-            low = middle + 1
-        else:
-            high = middle
+    count = high - low
+    while count > 1:  # without a branch, which could not be foreseen
+        half = count >> 1
+        low += half * (market.lists[which, low + half - 1].date < date)
+        count -= half
     return low
 
 

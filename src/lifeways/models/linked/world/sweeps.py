@@ -6,7 +6,7 @@ from lifeways.compiled.jit import kernel
 from lifeways.compiled.prefetch import prefetch
 from lifeways.models.linked.migration.beliefs import KIND_BITS, tie_slots
 from lifeways.models.linked.world.lookahead import fetch_person, fetch_surroundings
-from lifeways.models.linked.world.state import PersonId, World
+from lifeways.models.linked.world.state import HOST, PLACE, PersonId, Stage, World
 
 
 @kernel
@@ -22,6 +22,16 @@ def list_marked(world: World, marks: np.ndarray, everyone: bool) -> int:
 @kernel
 def listed_person(world: World, slot: int) -> PersonId:
     fetch_person(world, world.listed[slot + 8])
+    return int(world.listed[slot])
+
+
+@kernel
+def listed_mover(world: World, slot: int) -> PersonId:
+    """For work that passes over those at home who have no intention to leave."""
+    prefetch(world.people, world.listed[slot + 16], 1)
+    soon = world.people[world.listed[slot + 6]]
+    matters = (Stage.INTENTION <= soon.stage) | (soon.state[PLACE] == HOST)
+    fetch_person(world, world.listed[slot + 6] * matters)
     return int(world.listed[slot])
 
 
