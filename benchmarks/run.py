@@ -19,6 +19,7 @@ import pandas as pd
 
 from lifeways.models.linked import engine, model
 from lifeways.models.linked.config import Config
+from lifeways.study.parts import Part
 from lifeways.study.storage.folders import ReplicateOutput
 
 SIZES = [2_000, 20_000, 200_000, 2_000_000]
@@ -29,7 +30,7 @@ def run_once(config, shared, seed):
         began = time.perf_counter()
         given = shared | model.lifecourses(config, shared, seed)
         middle = time.perf_counter()
-        with ReplicateOutput(Path(results), seed, {}) as output:
+        with ReplicateOutput(Path(results), Part(seed), {}) as output:
             phases = engine.run(config, given, seed, output, lambda share: None)
         ended = time.perf_counter()
         run, stocks = (pd.read_parquet(Path(results, name)) for name in ("runs", "stocks"))

@@ -81,7 +81,8 @@ def _keys(section, prefix, usual):
         default = REQUIRED if field.is_required() else field.get_default(call_default_factory=True)
         default = getattr(usual, name, default)
         about = {} if isinstance(default, BaseModel) else {"default": plain(default)}
-        if choices := [word for _, kind in kinds if get_origin(kind) is Literal for word in get_args(kind)]:
+        choices = [word for _, kind in kinds if get_origin(kind) is Literal for word in get_args(kind)]
+        if choices and not any(kind in (bool, int) for _, kind in kinds):  # or the words are only extras
             about["choices"] = choices
         for rule in field.metadata:
             about |= {name: getattr(rule, name) for name in ("ge", "gt", "le", "lt") if hasattr(rule, name)}

@@ -67,3 +67,20 @@ builtins.open = lambda file, mode="r", *a, **k: refuse() if "w" in mode else pla
 
     assert [ask("", 1), ask(read_only, 2)] == [(2, True, False), (4, False, False)]
     assert ask(read_only, 1.5) == (3, True, True)
+
+
+def test_a_second_process_compiles_the_longest_entry(tmp_path):
+    script = tmp_path / "both.py"
+    script.write_text(
+        "import os\nimport numpy as np\n"
+        "from lifeways.compiled.ahead import compile_all, only_compiling\n"
+        "from lifeways.compiled.jit import entry, kernel\n"
+        "@kernel\ndef ends(grid, row):\n    grid[row, 0] += 1\n    return grid[row, 0] + grid[row][-1]\n"
+        "@entry\ndef long(grid):\n    return ends(grid, 1)\n"
+        "@entry\ndef short(value):\n    return value\n"
+        "os.sched_getaffinity, grid = lambda process: {0, 1}, np.arange(6).reshape(2, 3)\n"
+        "with only_compiling():\n    compile_all((long, grid), (short, 1))\n"
+        "print(long(grid), *(len(each.stats.cache_hits) for each in (long, short)))\n"
+    )
+    environment = os.environ | {"LIFEWAYS_CACHE": str(tmp_path / "cache"), "NUMBA_DISABLE_JIT": "0"}
+    assert subprocess.check_output([sys.executable, script], env=environment, text=True) == "9 1 0\n"

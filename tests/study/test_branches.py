@@ -25,7 +25,14 @@ SCENARIOS = {
     "strict": "reunion: {income_test: 3}",
     "after": "changes: [{target: migration.cost, since: 2040, scale: 3}]",
 }
-SMALL = ["persons=2000", "replicates=2", "end=2024", "economy.pilot_persons=0", "scenarios="]
+SMALL = [
+    "persons=2000",
+    "replicates=2",
+    "end=2024",
+    "economy.pilot_persons=0",
+    "histories=true",
+    "scenarios=",
+]
 SMALL += [f"scenarios.{name}={{{keys}}}" for name, keys in SCENARIOS.items()]
 
 
@@ -119,6 +126,6 @@ def test_states_keep_within_their_allowance_and_replace_older_ones(study):
 
 
 def test_states_go_when_results_are_collected(study):
-    alone = ["scenarios=", *SMALL[5:6]]
+    alone = ["scenarios=", *SMALL[6:7]]
     run(study, *SMALL, *alone, steps=["simulate", "collect"])
     assert not (study / "results/.branches").exists()

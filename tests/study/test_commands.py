@@ -64,6 +64,7 @@ def test_environment_lock_and_citation_agree_with_the_project(repository):
     assert "://" not in lock
     pinned = re.findall(r"^([\w.-]+)==(\S+)", lock, re.MULTILINE)
     extras = [line for lines in project["optional-dependencies"].values() for line in lines]
+    extras = [line for line in extras if not line.startswith("lifeways[")]
     for wanted in map(Requirement, project["dependencies"] + extras):
         versions = [version for name, version in pinned if name == canonicalize_name(wanted.name)]
         assert any(version in wanted.specifier for version in versions), wanted

@@ -149,14 +149,14 @@ def test_a_job_refuses_a_config_that_changed_under_it(finished):
 
 
 def test_a_calibration_is_loaded_back_and_reported(study):
-    assert jobs(command(study, "run", "calibrate", "sensitivity", "--cores", "1")) == {
+    assert jobs(command(study, "run", "calibrate", "sensitivity", "--cores", "1", "--verbose")) == {
         "calibrate": 1,
         "sensitivity": 1,
     }
     assert set(pd.read_parquet(study / "results/sensitivity/indices.parquet")["parameter"]) == {
         "behaviour.level"
     }
-    assert jobs(command(study, "run")) == {"report": 1}
+    assert jobs(command(study, "run", "--verbose")) == {"report": 1}
 
     best = yaml.safe_load((study / "results/calibration/best.yaml").read_text())
     loaded = load_config(study, overrides={"parameters": "results/calibration/best.yaml"})

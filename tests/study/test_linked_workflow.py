@@ -29,7 +29,7 @@ SMALL += ("scenarios.later.changes=[{target: migration.cost, since: 2010, scale:
 def finished(tmp_path_factory):
     folder = tmp_path_factory.mktemp("linked") / "étude d'été $HOME"
     create_study(folder, "senegal-paper")
-    ran = jobs(command(folder, "run", *SMALL, "--cores", "2"))
+    ran = jobs(command(folder, "run", *SMALL, "--cores", "2", "--verbose"))
     assert [ran[rule] for rule in ("estimate_rates", "draw_life_courses", "simulate_batch")] == [1, 2, 3]
     assert (folder / "results/report.html").stat().st_size
     return folder
@@ -101,7 +101,10 @@ def test_stage_two_follows_an_edit_to_the_life_courses(study):
     row, date = deaths.index[0], 1982.0123
     transitions.loc[row, "time"] = date
     transitions.to_parquet(folder / "transitions.parquet")
-    assert jobs(command(study, "run", "simulate", *SMALL)) == {"simulate_batch": 2, "collect_tables": 1}
+    assert jobs(command(study, "run", "simulate", *SMALL, "--verbose")) == {
+        "simulate_batch": 2,
+        "collect_tables": 1,
+    }
     died = (
         pd.read_parquet(study / "results/baseline/persons")
         .query("replicate == 1")
@@ -111,13 +114,13 @@ def test_stage_two_follows_an_edit_to_the_life_courses(study):
     assert "Nothing to be done" in command(study, "run", "simulate", "-n", *SMALL)
 
     edited = (folder / "transitions.parquet").read_bytes()
-    recut = command(study, "run", "lifecourses", *SMALL, "batch_size=3", "replicates=3")
+    recut = command(study, "run", "lifecourses", *SMALL, "batch_size=3", "replicates=3", "--verbose")
     assert jobs(recut) == {"draw_life_courses": 1}
     assert (folder / "transitions.parquet").read_bytes() == edited
 
     # Drawn anew, the edit is gone, and the run after that has nothing left to do.
     (folder / "persons.parquet").unlink()
-    alone = ("run", "lifecourses", "simulate", *SMALL, "scenarios=")
+    alone = ("run", "lifecourses", "simulate", *SMALL, "scenarios=", "--verbose")
     assert jobs(command(study, *alone)) == {"draw_life_courses": 1, "simulate_batch": 1, "collect_tables": 1}
     assert (folder / "transitions.parquet").read_bytes() != edited
     assert "Nothing to be done" in command(study, *alone, "-n")
@@ -147,5 +150,7 @@ def test_a_run_killed_in_each_stage_ends_with_the_same_results_on_one_core(finis
     ):
         kill_during(tmp_path, words, f"results/{sign}")
         assert not (tmp_path / "results/report.html").exists()
-    assert jobs(command(tmp_path, *words)) == {"report": 1}
+    printed = command(tmp_path, *words)
+    assert len(printed.splitlines()) < 10 and printed.endswith("The report is results/report.html.\n")
+    assert "simulating" not in printed and "Job stats" not in printed
     assert_same_tables(load_results(tmp_path), load_results(finished))

@@ -122,11 +122,11 @@ def test_a_listing_tells_an_edit_from_a_loss_and_from_another_draw(tmp_path, nam
         for file in ("persons.parquet", "transitions.parquet", "provenance.json"):
             (tmp_path / number / file).write_text("drawn")
     listing = life_courses.listing(tmp_path, range(1, 3))
-    life_courses.write_listing(listing, "these", {n: life_courses.entry(tmp_path / str(n)) for n in (1, 2)})
+    life_courses.write_listing(listing, "these", {n: life_courses.entry(tmp_path / n) for n in "12"})
     (tmp_path / "2" / name).unlink()
     if content:
         (tmp_path / "2" / name).write_text(content)
     found = life_courses.edits(listing)
     assert (found if found is None else list(found)) == edited
-    assert list(life_courses.drawn_already(tmp_path, "these")) == ([] if edited is None else [1, 2])
+    assert list(life_courses.drawn_already(tmp_path, "these")) == ([] if edited is None else ["1", "2"])
     assert not life_courses.drawn_already(tmp_path, "those")

@@ -2,6 +2,7 @@ import pandas as pd
 import pytest
 
 from lifeways._errors import InputError
+from lifeways.study.parts import Part
 from lifeways.study.storage.folders import ReplicateOutput, read_folder, write_folder
 from lifeways.study.workflow.progress import Bar
 
@@ -24,7 +25,7 @@ def test_pieces_with_differing_categories_and_gaps_read_as_one_table(tmp_path):
         10: [piece(["birth"], [2**60 + 1], ["twin"])],
     }
     for replicate, pieces in replicates.items():
-        with ReplicateOutput(tmp_path, replicate, {}) as output:
+        with ReplicateOutput(tmp_path, Part(replicate), {}) as output:
             for rows in pieces:
                 output.write("events", rows)
         assert "replicate" not in pieces[0]
@@ -36,7 +37,7 @@ def test_pieces_with_differing_categories_and_gaps_read_as_one_table(tmp_path):
 
 
 def test_a_restart_forgets_what_was_written(tmp_path):
-    with ReplicateOutput(tmp_path, 1, {}) as output:
+    with ReplicateOutput(tmp_path, Part(1), {}) as output:
         output.write("events", pd.DataFrame({"time": [1.0]}))
         output.write("persons", pd.DataFrame({"person": [1]}))
         output.restart()

@@ -106,7 +106,8 @@ def check(
     districts = f" in {config._district_count():,} districts" * (config._district_count() > 1)
     print(
         f"{verdict} The {config.model} model, {config.persons:,} persons{districts}, {config.start} to "
-        f"{config.end}, {config.replicates:,} replicates of: {', '.join(study.configs)}."
+        f"{config.end}, {config.replicates:,} replicate{'s' * (config.replicates > 1)} of: "
+        f"{', '.join(study.configs)}."
     )
     for note in study.notes:
         print(f"Note: {note}")

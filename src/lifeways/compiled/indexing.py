@@ -1,4 +1,4 @@
-"""In a kernel, a computed index counts from the front only. A constant one, as in `edges[-1]`, may be negative.
+"""In a kernel a computed index counts from the front only. A constant, as in `edges[-1]`, may be negative.
 
 Allowing for a negative index at each access costs a tenth of the linked engine's time.
 """
@@ -31,8 +31,8 @@ class FromTheFront(FunctionPass):
 
 
 def _unsigned(index: Any) -> Any:
-    if isinstance(index, types.BaseTuple):
-        return types.BaseTuple.from_types([_unsigned(part) for part in index])
+    if isinstance(index, types.Tuple | types.UniTuple):
+        return types.BaseTuple.from_types([_unsigned(part) for part in index.types])
     return types.uintp if isinstance(index, types.Integer) and not isinstance(index, types.Literal) else index
 
 

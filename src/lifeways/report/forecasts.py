@@ -76,6 +76,4 @@ def levels_chart(levels: pd.DataFrame, corridor: pd.Series, last_observed: int) 
     key = "The factor by which the model must be scaled to meet the observations: what it does not explain. "
     key += "A model that explained every change would have flat lines."
     key += f" The {_MOST_LINES} largest corridors are drawn." * (corridor.nunique() > _MOST_LINES)
-    return Chart(
-        "levels", "Levels", reading, plot(series, "Level, as a multiple of the corridor's mean"), key
-    )
+    return Chart("levels", "Alignment factors", reading, plot(series, "Multiple of the corridor's mean"), key)

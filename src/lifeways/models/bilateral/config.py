@@ -125,9 +125,9 @@ class Anchoring(Section):
     observed_until: int | None = None
     """The last year whose flows the run may see."""
     persistence: float = Field(Forecast().persistence, ge=0, lt=1)
-    """The share of a log level's distance from its corridor's mean that is left after a year."""
+    """The share of the log alignment factor's distance from its corridor's mean that is left after a year."""
     shock: float = Field(Forecast().shock, ge=0, le=3)
-    """The standard deviation of the log level in the long run."""
+    """The standard deviation of the log alignment factor in the long run."""
 
     def forecast(self) -> Forecast:
         return Forecast(persistence=self.persistence, shock=self.shock)

@@ -29,7 +29,7 @@ class Opportunity(Section):
     early_intention: Share = 0
     """The share who already intend to leave when they reach `decision.first_age`. An assumption."""
     relatives_limit: float = Field(2, gt=0, le=100)
-    """The number of relatives abroad at which their pull levels off. An assumption."""
+    """The number of relatives abroad beyond which more add little to the wish to leave. An assumption."""
     rates: tuple[Rate, Rate] = (0.1, 0.3)
     """Opportunities of women and of men, where neither stocks nor a burn-in set them. An assumption."""
     wives: float = Field(0.2, ge=0, le=10)

@@ -1,5 +1,8 @@
 """`decision.plausible`: each run draws one of the sets of weights that fit."""
 
+from functools import lru_cache
+from pathlib import Path
+
 import pandas as pd
 
 from lifeways._errors import Problems, suggest
@@ -27,10 +30,16 @@ def read_factors(file: str) -> pd.DataFrame:
     return table
 
 
+@lru_cache(maxsize=4)
+def _in_order(file: str, content: bytes | None) -> pd.DataFrame:
+    """Read once for all the runs of a job. `content` only tells whether the file has changed."""
+    table = read_factors(file).sort_index(axis=1)
+    return table.sort_values(list(table.columns))
+
+
 def draw_factors(config: Config, seed: int) -> dict[str, float]:
     """The order of the file's rows makes no difference."""
-    if config.decision.plausible is None:
+    if (file := config.decision.plausible) is None:
         return {}
-    table = read_factors(config.decision.plausible).sort_index(axis=1)
-    row = min(int(uniform_all(seed, _PURPOSE)[0] * len(table)), len(table) - 1)
-    return table.sort_values(list(table.columns)).iloc[row].to_dict()
+    table = _in_order(file, Path(file).read_bytes() if Path(file).is_file() else None)
+    return table.iloc[min(int(uniform_all(seed, _PURPOSE)[0] * len(table)), len(table) - 1)].to_dict()

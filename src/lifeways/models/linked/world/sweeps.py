@@ -30,7 +30,7 @@ def listed_mover(world: World, slot: int) -> PersonId:
     """For work that passes over those at home who have no intention to leave."""
     prefetch(world.people, world.listed[slot + 16], 1)
     soon = world.people[world.listed[slot + 6]]
-    matters = (Stage.INTENTION <= soon.stage) | (soon.state[PLACE] == HOST)
+    matters = (soon.stage >= Stage.INTENTION) | (soon.state[PLACE] == HOST)
     fetch_person(world, world.listed[slot + 6] * matters)
     return int(world.listed[slot])
 
