@@ -50,7 +50,9 @@ def test_returns_go_by_age_and_the_forecasts_exit_rate_does_not():
         assert within_chance(
             (family.stays(family.emigrant("m", age), 400) < 2).sum(), 400, 1 - math.exp(-chance)
         )
-    assert usual_exits(config, rows, FRANCE, np.ones(10))[1] == pytest.approx(0.1)
+    assert usual_exits(np.arange(config.first_year, config.end + 1), rows, FRANCE, np.ones(10))[
+        1
+    ] == pytest.approx(0.1)
 
 
 def test_those_sent_home_go_by_age_too():

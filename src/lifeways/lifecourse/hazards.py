@@ -12,6 +12,7 @@ from lifeways._errors import InputError, Problems
 from lifeways.lifecourse.sampler import FORCED, HAZARD, Rates
 from lifeways.lifecourse.space import ANY, StateSpace
 from lifeways.rates.schema import CLOCKS, band_limits
+from lifeways.tables.memo import remembering
 from lifeways.tables.read import row_problems
 
 MOST_CONTEXTS = 1_000_000  # combinations of the states that one variable's rates depend on
@@ -142,16 +143,10 @@ def compile_rates(table: pd.DataFrame, space: StateSpace, forced: pd.DataFrame |
     )
 
 
-_RECENT: list[tuple[pd.DataFrame, StateSpace, Rates]] = []
-
-
+@remembering(3)
 def compiled_once(table: pd.DataFrame, space: StateSpace) -> Rates:
     """`compile_rates` for a table that many replicates share."""
-    for known, its_space, rates in _RECENT:
-        if its_space == space and known.equals(table):
-            return rates
-    _RECENT[:] = [(table.copy(), space, compile_rates(table, space)), *_RECENT[:2]]
-    return _RECENT[0][2]
+    return compile_rates(table, space)
 
 
 def _forced(table: pd.DataFrame, to: np.ndarray, rows: np.ndarray) -> np.ndarray:

@@ -41,7 +41,9 @@ def gap_notes(config: Config, given: Tables, rates: pd.DataFrame) -> list[str]:
     observed = grounds.observed
     years = observed.span(config.start, config.end)
     for country, name in enumerate(config.destinations, HOST):
-        exits = usual_exits(config, rates, country, yearly_stocks(observed, name))
+        exits = usual_exits(
+            np.arange(config.first_year, config.end + 1), rates, country, yearly_stocks(observed, name)
+        )
         in_years = np.clip(years, config.first_year, config.end) - config.first_year
         history = history_of(grounds, name, years, plain_levers(*exits[:, in_years]))
         path = account(history, project(history, Shocks(method, 0, name), method))

@@ -8,6 +8,7 @@ from lifeways.forecast.observed import SEXES, Observed
 from lifeways.models.linked.config import Config
 from lifeways.models.linked.world.state import HOST, VALUES
 from lifeways.models.linked.world.years import Conditions, crossing
+from lifeways.tables.memo import remembering
 
 GOING_BACK_YEARS = 5
 
@@ -26,7 +27,7 @@ def lever_columns(
     """
     stocks = [yearly_stocks(observed, name) for name in config.destinations]
     shares = np.array([own[-1] + 1 for own in stocks]) / sum(own[-1] + 1 for own in stocks)
-    exits = [usual_exits(config, rates, country, own) for country, own in enumerate(stocks, HOST)]
+    exits = _all_exits(np.arange(config.first_year, config.end + 1), rates, *stocks)
     ease = np.where(now.free_movement > 0, 1.0, crossing(config, now.border) / crossing(config, usual_border))
     open_ = np.minimum(ease, 1)
     fleeing, going_back = _displacement(config, now.displacement[:, 0])
@@ -38,7 +39,7 @@ def lever_columns(
         * config.uses("returns"),
         "displaced": np.outer(fleeing, shares),
         "going_back": going_back[:, None],
-        **dict(zip(("death_rate", "return_rate"), np.array(exits).transpose(1, 2, 0), strict=True)),
+        **dict(zip(("death_rate", "return_rate"), exits.copy().transpose(1, 2, 0), strict=True)),
     }
     return {name: np.broadcast_to(values, now.income.shape) for name, values in columns.items()}
 
@@ -52,9 +53,14 @@ def long_table(config: Config, columns: dict[str, np.ndarray]) -> pd.DataFrame:
     return pd.DataFrame(flat, index).reset_index()
 
 
-def usual_exits(config: Config, rates: pd.DataFrame, country: int, stocks: np.ndarray) -> np.ndarray:
+@remembering(2)
+def _all_exits(years: np.ndarray, rates: pd.DataFrame, *stocks: np.ndarray) -> np.ndarray:
+    return np.array([usual_exits(years, rates, country, own) for country, own in enumerate(stocks, HOST)])
+
+
+def usual_exits(years: np.ndarray, rates: pd.DataFrame, country: int, stocks: np.ndarray) -> np.ndarray:
     """By year, one destination's rates of death and of return. Its `stocks` give the mix of stays."""
-    years, stays = np.arange(config.first_year, config.end + 1), np.arange(LONGEST_STAY) + 0.5
+    stays = np.arange(LONGEST_STAY) + 0.5
     rates = rates[rates["variable"].isin(["life", "place"])]
     for column, label in {"place": "host", "country": VALUES["country"][country], "poor": "no"}.items():
         rates = rates[rates[column].isna() | (rates[column] == label)] if column in rates else rates

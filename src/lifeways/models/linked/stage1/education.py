@@ -11,8 +11,10 @@ from lifeways.models.linked.stage1.changes import factors_by_year
 from lifeways.models.linked.stage1.estimates import TYPICAL_YEAR, error_of, estimated
 from lifeways.models.linked.stage1.traits import Trait, cohorts_of
 from lifeways.models.linked.world.state import GRADUATES_AGE, VALUES
+from lifeways.tables.memo import remembering
 
 LEVELS = list(VALUES["education"])
+_TABLES = ("national_schooling", "survey_schooling", "national_population", "national_stocks")
 _REACHED_AT = np.array([0, 12, GRADUATES_AGE])  # when secondary and tertiary school begin. Assumptions,
 _YEARS_AT_SCHOOL = np.array([3, 10, 15])  # like these
 _MEDIUM_LEAVING = 0.16  # its log odds of leaving, as a share of the graduates'; data/fit_people.py prints it
@@ -72,21 +74,27 @@ def _shipped(name: str, country: str, key: str) -> pd.DataFrame:
 
 def education(config: Config, given: Tables) -> Trait:
     own, cohorts = config.education, cohorts_of(config)
-    odds = np.stack([_going_on(given, sex, cohorts) for sex in VALUES["sex"]], axis=1)
+    odds, leaving = _by_cohort({name: given[name] for name in _TABLES if name in given}, cohorts)
     more = factors_by_year(config, "rates.schooling", cohorts + _REACHED_AT[1])
-    usual = _shares(np.exp(odds))
     return Trait(
         "education",
-        usual,
+        _shares(np.exp(odds)),
         _shares(np.exp(odds) * more[:, None, None]),
         _REACHED_AT,
         marrying=np.array([1, *own.marrying]),
         bearing=np.array([1, *own.births]),
         pay=np.exp(own.wage_return * _YEARS_AT_SCHOOL),
-        leaving=_leaving(given, usual, cohorts),
+        leaving=leaving.copy(),
         homogamy=own.homogamy,
         inheritance=own.inheritance,
     )
+
+
+@remembering(2)
+def _by_cohort(given: Tables, cohorts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The log odds of going on, by cohort, sex and step; and the relative rates of leaving."""
+    odds = np.stack([_going_on(given, sex, cohorts) for sex in VALUES["sex"]], axis=1)
+    return odds, _leaving(given, _shares(np.exp(odds)), cohorts)
 
 
 def _log_odds(shares: np.ndarray) -> np.ndarray:
