@@ -9,6 +9,7 @@ LINKED = (
     "scenarios.smaller={persons: 700, end: 2004}",
 )
 ANCHORED = (
+    "histories=true",
     *("persons=2500", "start=2002", "end=2026", "burn_in=6", "replicates=3", "economy.pilot_persons=0"),
     *("decision.plausible=factors.csv", "reunion.rate=0.5", "returns.rates={0: 0.08}", "scenarios="),
     "changes=[{target: decision.norm_weight, since: 2015, value: 3}]",

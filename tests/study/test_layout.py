@@ -85,7 +85,7 @@ def test_a_scenarios_batch_is_whole_batches_of_the_baseline(layout, entries):
 
 
 def test_long_replicates_get_a_job_each(layout):
-    assert len(layout("senegal", "replicates=8", "persons=1000000").batches()) == 8
+    assert len(layout("senegal", "replicates=8", "persons=1000000", "districts=1").batches()) == 8
 
 
 def test_replicates_take_rows_in_turn_and_share_stage_one(layout, tmp_path):

@@ -111,7 +111,7 @@ def test_no_run_starts_under_a_job_that_is_still_alive(tmp_path, monkeypatch):
     ("name", "content", "edited"),
     [
         ("persons.parquet", "drawn", []),
-        ("persons.parquet", "other", [2]),
+        ("persons.parquet", "other", ["2"]),
         ("persons.parquet", None, None),
         ("provenance.json", "other", None),
     ],

@@ -49,12 +49,11 @@ def _open(study: Path, scenario: str, replicate: int, person: int = 0) -> tuple[
         raise InputError(f"There are no results of '{scenario}'. {suggest(scenario, index['tables'])}")
     part = Part(replicate, district_of(person, index.get("districts", 1)))
     folder, district = results / scenario, part.district
+    if district == WHOLE and not set(needed) <= set(index["tables"][scenario]):
+        raise InputError(f"The results of {scenario} hold no lives. Run the study with histories=true.")
     if not (runs := Part(replicate).file(folder / "runs")).is_file():
         last = len(list(runs.parent.glob("[!.]*.parquet")))
         raise InputError(f"There is no replicate {replicate}. Choose one from 1 to {last}.")
-    some_are_kept = set(needed) <= set(index["tables"][scenario])
-    if not (some_are_kept or district != WHOLE):
-        raise InputError(f"The results of {scenario} hold no lives. Run the study with histories=true.")
     if not (stamp := read_stamp(runs))["config"]["simulate"]["histories"]:
         from lifeways.study.rerun import with_histories  # which loads the engine
 
