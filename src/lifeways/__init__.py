@@ -38,6 +38,7 @@ _PUBLIC = {
     "report.chord": ["chord_diagram"],
     "report.network": ["draw_network"],
     "study.config": ["load_config"],
+    "study.exploring.exploration": ["Exploration"],
     "study.simulator": ["run_step", "run_study"],
     "study.storage.results": ["load_results"],
     "study.trace": ["trace"],

@@ -12,7 +12,7 @@ import typer
 
 from lifeways._errors import InputError
 from lifeways._version import __version__
-from lifeways.cli import estimate, lifecourses, network, setup, study, trace
+from lifeways.cli import estimate, explore, lifecourses, network, setup, study, trace
 
 _TAKES_MORE = {"allow_extra_args": True, "ignore_unknown_options": True}
 
@@ -44,6 +44,7 @@ def _lifeways(
 app.command()(setup.init)
 app.command(context_settings=_TAKES_MORE)(setup.check)
 app.command(context_settings=_TAKES_MORE)(study.run)
+app.command()(explore.explore)
 app.command()(estimate.estimate)
 app.command()(lifecourses.lifecourses)
 app.command()(trace.trace)

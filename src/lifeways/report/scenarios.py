@@ -20,6 +20,28 @@ _MOST_ROWS = 16
 _YEARS_BEFORE = 5  # that are drawn before the first effect
 
 
+class OnForecast:
+    """One scenario's effect on the forecast. `rows` are its own of a story's `effects`."""
+
+    def __init__(self, results: Results, name: str, rows: pd.DataFrame) -> None:
+        self._results, self._name, self._rows = results, name, rows
+
+    def yearly(self, measure: str) -> pd.DataFrame:
+        own = self._rows.query("measure == @measure").set_index("year")
+        own = own.rename(columns={"median": "difference", "lower_95": "lower", "upper_95": "upper"})
+        own[_LIMITS] = own[_LIMITS].round()  # whole persons
+        if self._results.config.replicates == 1 and not _is_set(self._results, self._name):
+            own = own.assign(lower=np.nan, upper=np.nan)  # its interval would lack the chance of the run
+        return own[["baseline", *_LIMITS]]
+
+    def summed(self, direction: str) -> dict[str, Any]:
+        """From the first year with an effect."""
+        yearly, so_far = self.yearly(direction), self.yearly(f"{direction}_so_far")
+        moved = yearly.index[yearly["difference"] != 0]
+        years = yearly.loc[moved[0] if len(moved) else None :]
+        return {"years": span(*years.index[[0, -1]]), **so_far.iloc[-1], "baseline": years["baseline"].sum()}
+
+
 class Effects:
     """Scenarios are compared in real persons and over the years that they share with the baseline.
 
@@ -29,7 +51,8 @@ class Effects:
     def __init__(self, migration: Migration, forecast: pd.DataFrame | None = None) -> None:
         self.results, self.yearly, self.apart, rows = migration.results, {}, [], []
         stock, flow = migration.values("stock"), migration.values("flow")
-        self.forecasts = {} if forecast is None else dict(iter(forecast.groupby("scenario")))
+        by_name = () if forecast is None else forecast.groupby("scenario")
+        self.forecasts = {name: OnForecast(self.results, name, own) for name, own in by_name}
         for name in self.results.scenarios:
             stocks = stock.align(migration.values("stock", name), join="inner")
             if stocks[0].empty:
@@ -37,7 +60,7 @@ class Effects:
                 continue
             is_forecast = name in self.forecasts
             yearly = (
-                self._forecast(name, "stock")
+                self.forecasts[name].yearly("stock")
                 if is_forecast
                 else _paired(*stocks, by=["year"]).set_index("year")
             )
@@ -46,27 +69,13 @@ class Effects:
             rows.append({"name": name, "measure": "stock", "years": f"{last}", **yearly.iloc[-1]})
             if is_forecast:
                 rows += [
-                    {"name": name, "measure": what, **self._summed(name, way)} for what, way in _FLOWS.items()
+                    {"name": name, "measure": what, **self.forecasts[name].summed(way)}
+                    for what, way in _FLOWS.items()
                 ]
             else:
                 flows = _paired(*flow.align(migration.values("flow", name), join="inner")).iloc[0]
                 rows.append({"name": name, "measure": "flow", "years": span(first, last), **flows})
         self.table = pd.DataFrame(rows)
-
-    def _forecast(self, name: str, measure: str) -> pd.DataFrame:
-        own = self.forecasts[name].query("measure == @measure").set_index("year")
-        own = own.rename(columns={"median": "difference", "lower_95": "lower", "upper_95": "upper"})
-        own[_LIMITS] = own[_LIMITS].round()  # whole persons
-        if self.results.config.replicates == 1 and not _is_set(self.results, name):
-            own = own.assign(lower=np.nan, upper=np.nan)  # its interval would lack the chance of the run
-        return own[["baseline", *_LIMITS]]
-
-    def _summed(self, name: str, direction: str) -> dict[str, Any]:
-        """From the first year with an effect."""
-        yearly, so_far = self._forecast(name, direction), self._forecast(name, f"{direction}_so_far")
-        moved = yearly.index[yearly["difference"] != 0]
-        years = yearly.loc[moved[0] if len(moved) else None :]
-        return {"years": span(*years.index[[0, -1]]), **so_far.iloc[-1], "baseline": years["baseline"].sum()}
 
     def relative(self, what: str) -> pd.DataFrame:
         rows = self.table[self.table["measure"] == what].set_index("name")
@@ -151,7 +160,9 @@ class Effects:
         return Chart("scenario-differences", "Effect on the number abroad", reading, drawing, self._key())
 
     def _on_flow(self, direction: str) -> Chart:
-        yearly = {name: self._forecast(name, direction) for name in self.yearly if name in self.forecasts}
+        yearly = {
+            name: self.forecasts[name].yearly(direction) for name in self.yearly if name in self.forecasts
+        }
         effects = pd.concat({name: rows["difference"] for name, rows in yearly.items()})
         name, year = peak(effects.abs())
         reading = f"The largest is that of “{name}” in {year}: {amount(effects[name, year], signed=True)}."

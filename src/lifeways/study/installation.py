@@ -15,7 +15,8 @@ _PACKAGE = Path(__file__).parent.parent
 
 def code_hash(model: str, step: str) -> str:
     """Snakemake cannot see an edit to imported code, so each rule has this among its params."""
-    unused = ["_shipped/", "cli/", *(f"models/{other}/" for other in MODELS if other != model)]
+    unused = ["_shipped/", "cli/", "explorer/", "study/exploring/"]
+    unused += [f"models/{other}/" for other in MODELS if other != model]
     if step != "report":
         unused += ["report/", f"models/{model}/report/", *([] if step in EXPERIMENTS else ["experiment/"])]
     return _hash(tuple(unused))

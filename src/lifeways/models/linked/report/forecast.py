@@ -25,12 +25,16 @@ class Forecast:
         self.results, self.config = results, results.config
         config, given = self.config, {name: results.given(name) for name in _GIVEN}
         given = {name: table for name, table in given.items() if len(table)}
-        self.gaps = gap_notes(config, given, results.given("rates"))
+        self._given = given
         self._known = grounds_of(config, given).observed
         self._totals = with_totals(self._known.stocks).query(f"year <= {config.end}")
         self._registered = flow_totals(self._known.flows, config.destinations).query(f"year <= {config.end}")
         levels = {name: results.table("levels", name) for name in [BASELINE, *results.following()]}
         (self._bands, self._flows), self._effects = bands_and_effects(config, given, levels)
+
+    @property
+    def gaps(self) -> list[str]:
+        return gap_notes(self.config, self._given, self.results.given("rates"))
 
     def effects(self) -> pd.DataFrame:
         """On the totals, by `scenario, measure, year`, with the `baseline`'s median."""
