@@ -1,0 +1,1 @@
+"""The live page. It knows a study only through `lifeways.Exploration`."""
