@@ -46,7 +46,8 @@ def build_app(desk: Desk) -> App:
 
 class _Window:
     def __init__(self, desk: Desk) -> None:
-        self.desk, self._task, self._numbers = desk, None, count(1)
+        self.desk, self._numbers = desk, count(1)
+        self._task: asyncio.Task[None] | None = None
         self.asked: reactive.Value[Question | None] = reactive.Value(None)
         self.answered: reactive.Value[tuple[Question | None, Any]] = reactive.Value((None, None))
         self.pins: reactive.Value[list[Pin]] = reactive.Value([])
@@ -57,7 +58,7 @@ class _Window:
         self.asked.set(question)
         self.problem.set("")
         self.message.set(("", ""))
-        self._task = asyncio.create_task(self._follow(question))  # type: ignore[assignment]
+        self._task = asyncio.create_task(self._follow(question))
 
     def stop(self) -> None:
         if self._task:
@@ -152,7 +153,11 @@ def _show(window: _Window, inputs: Inputs, outputs: Outputs) -> None:
     desk, study = window.desk, window.desk.study
 
     def shown(view: Callable[[], str]) -> None:
-        outputs(id=view.__name__, suspend_when_hidden=False)(render.ui(lambda: ui.HTML(view())))
+        def html() -> ui.HTML:
+            return ui.HTML(view())
+
+        html.__name__ = view.__name__  # which is the id of its place on the page
+        outputs(suspend_when_hidden=False)(render.ui(html))
 
     @shown
     def status() -> str:

@@ -3,6 +3,7 @@
 from itertools import groupby
 from typing import Any
 
+from htmltools import HTMLDependency
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from shiny import ui
 
@@ -14,16 +15,18 @@ _TEMPLATES = Environment(
 )
 
 
-def page(study: Exploration) -> ui.Tag:
+def page(study: Exploration) -> ui.TagList:
     groups = [(name, list(levers)) for name, levers in groupby(study.levers, lambda lever: lever.group)]
-    head = ui.tags.head(
+    head = ui.head_content(
         ui.tags.title(f"{study.title} · lifeways"),
         ui.tags.meta(name="viewport", content="width=device-width, initial-scale=1"),
         ui.tags.link(rel="icon", href="data:,"),
         ui.tags.link(rel="stylesheet", href="static/page.css"),
     )
     body = ui.HTML(_TEMPLATES.get_template("page.html").render(study=study, groups=groups))
-    return ui.tags.html(head, ui.tags.body(body, ui.tags.script(src="static/page.js")), lang="en")
+    # The page shows its own progress. A later version of the same name replaces Shiny's spinners.
+    no_spinners = HTMLDependency("shiny-busy-indicators", "9999")
+    return ui.TagList(head, no_spinners, ui.div(body, lang="en"), ui.tags.script(src="static/page.js"))
 
 
 def part(name: str, *arguments: Any) -> str:

@@ -15,7 +15,7 @@ _KEY = "scenarios"
 _ENCODINGS = ("utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be", "cp1252")  # all keep a BOM
 _LINE_END = re.compile(r"\r\n|\n|\r")
 Changes = list[dict[str, Any]]
-Events = list[Any]  # those of one key or value
+Events = list[Any]  # of the YAML parser
 
 
 def decoded(data: bytes, values: dict[Any, Any]) -> tuple[str, str]:
@@ -38,7 +38,8 @@ def as_lines(name: str, changes: Changes, step: int = 2) -> list[str]:
 
 
 def with_scenario(text: str, name: str, changes: Changes) -> str:
-    root, *inside, end = list(yaml.parse(_readable(text), yaml.SafeLoader))[2:-2]
+    events: Events = list(yaml.parse(_readable(text), yaml.SafeLoader))
+    root, *inside, end = events[2:-2]  # within the stream and its document
     nodes = list(_nodes(inside))
     pairs = zip(nodes[::2], nodes[1::2], strict=True)
     value = next((own for key, own in pairs if getattr(key[0], "value", None) == _KEY), None)
@@ -76,7 +77,7 @@ def _nodes(events: Events) -> Iterator[Events]:
 
 
 def _end(events: Events) -> int:
-    """Of their last character. An indented block only ends where the next key begins, so it is passed over."""
+    """Of their last character. An indented block ends only at the next key, so it does not count."""
     written = (e for e in events if isinstance(e, yaml.ScalarEvent) or e.end_mark.index > e.start_mark.index)
     return max(event.end_mark.index for event in written)
 

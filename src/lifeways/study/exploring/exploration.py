@@ -88,7 +88,8 @@ class Exploration:
         self._opened.require_unchanged()
         with self._lock:
             inbox, lives = self._next_question(), lineage(config, "lifecourses")
-            runs = self._runs[key] = self._runs.pop(key := digest(changes), {})
+            key = digest(changes)
+            runs = self._runs[key] = self._runs.pop(key, {})  # the latest goes last
             if len(self._runs) > _REMEMBERED:
                 del self._runs[next(iter(self._runs))]
             # Aligning new rates cannot be interrupted, so it has workers of its own, which can be ended.

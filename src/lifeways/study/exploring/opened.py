@@ -69,7 +69,7 @@ class Opened:
 
     def watch(self, batches: Iterable[Path]) -> None:
         """The data and the baseline's folders, which a new run replaces."""
-        paths = [self.folder / name for name in (*file_names(self.config), *batches)]
+        paths = [self.folder / name for name in (*map(Path, file_names(self.config)), *batches)]
         self._watched = {path: _mark(path) for path in paths}
 
     def require_unchanged(self) -> None:
