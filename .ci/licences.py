@@ -1,6 +1,7 @@
 """Fails if anything that lifeways needs at run time is under the GPL, or does not say what it is under.
 
 It follows the requirements of pyproject.toml through the installed distributions, so it sees this platform's.
+The extra `explore` counts too, since users run it.
 """
 
 import re
@@ -51,7 +52,10 @@ def licences(installed: Distribution) -> list[str]:
 
 def main(project: Path) -> int:
     try:
-        needed = closure(tomllib.loads(project.read_text(encoding="utf-8"))["project"]["dependencies"])
+        declared = tomllib.loads(project.read_text(encoding="utf-8"))["project"]
+        needed = closure(
+            [*declared["dependencies"], *declared.get("optional-dependencies", {}).get("explore", [])]
+        )
     except PackageNotFoundError as error:
         print(f"{error.name} is not installed, so its licence cannot be checked.")
         return 1

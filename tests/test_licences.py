@@ -14,14 +14,14 @@ MIT = "License-Expression: MIT"
 def check(repository, tmp_path):
     """Of a project that needs `made-up-top`."""
 
-    def run(top, leaf, licence_file=""):
+    def run(top, leaf, licence_file="", project='project.dependencies = ["made-up-top[used]"]'):
         for name, lines in {"made_up_top": top, "made_up_leaf": leaf}.items():
             folder = tmp_path / f"{name}-1.dist-info"
             folder.mkdir()
             (folder / "METADATA").write_text(f"Metadata-Version: 2.4\nName: {name}\nVersion: 1\n{lines}\n")
             (folder / "COPYING").write_text(licence_file if name == "made_up_leaf" else "")
             (folder / "RECORD").write_text(f"{folder.name}/COPYING,,\n")
-        (tmp_path / "pyproject.toml").write_text('project.dependencies = ["made-up-top[used]"]')
+        (tmp_path / "pyproject.toml").write_text(project)
         return subprocess.run(
             [sys.executable, repository / ".ci/licences.py", tmp_path / "pyproject.toml"],
             env=os.environ | {"PYTHONPATH": str(tmp_path)},
@@ -54,6 +54,12 @@ def test_a_dependency_of_a_dependency(check, leaf, file, status, said):
 def test_only_the_extras_that_are_asked_for_count(check, extra, status):
     done = check(f"{MIT}\nRequires-Dist: made-up-leaf; extra == '{extra}'", "License: GPL")
     assert (done.returncode, done.stderr) == (status, "")
+
+
+@pytest.mark.parametrize(("extra", "status"), [("explore", 1), ("test", 0)])
+def test_of_our_own_extras_the_explorer_counts(check, extra, status):
+    project = f'project.dependencies = []\nproject.optional-dependencies.{extra} = ["made-up-leaf"]'
+    assert check(MIT, "License: GPL", project=project).returncode == status
 
 
 def test_a_circle_passes(check):

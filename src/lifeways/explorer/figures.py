@@ -72,7 +72,9 @@ def _fan(
             Line(_NAMES["scenario"], own(answer.forecast, "scenario"), "median", BLUE, bands=bands),
             Line(_NAMES["baseline"], baseline, "median", INK, "4 3"),
         ]
-    lines += [Line(pin.name, own(pin.answer.forecast, "scenario"), "median", *pin.look) for pin in pins]
+    for pin in pins:
+        rows = own(pin.answer.forecast, "scenario")
+        lines.append(Line(pin.name, rows[rows["year"] >= pin.question["since"] - 1], "median", *pin.look))
     if len(observed := own(answer.observed)):
         lines.append(Line("Observed", observed, "persons", INK, dots=True))
     title, unit = _FANS[measure]
@@ -90,7 +92,7 @@ def _effect(study: Exploration, answer: Any, pins: list[Pin], caption: list[str]
         lines.insert(0, Line(_NAMES["scenario"], own(answer), "difference", BLUE, bands=[("lower", "upper")]))
     drawing = svg.over_years(lines, "Persons, more or fewer than in the baseline")
     caption = ["The band is a 95% interval.", *caption]
-    return Figure("effect", "Effect on the number abroad, in all", drawing, _rows(lines), caption)
+    return Figure("effect", "Effect on the total abroad", drawing, _rows(lines), caption)
 
 
 def _leavers(by: str, rows: pd.DataFrame, caption: list[str]) -> Figure:

@@ -51,7 +51,7 @@ class Drawing(NamedTuple):
 
 def over_years(lines: Sequence[Line], unit: str) -> Drawing:
     legend, top = _legend(lines, _WIDE)
-    marks, top, left, right = [legend, _text(0, top + 12, unit)], top + 24, 52, _WIDE - 16
+    marks, top, left, right = [legend, _text(0, top + 12, unit)], top + 26, 58, _WIDE - 16
     years = np.concatenate([line.rows["year"] for line in lines])
     drawn = [line.rows[name] for line in lines for name in (line.column, *sum(line.bands, ()))]
     values = np.concatenate([[0, 1], *drawn])

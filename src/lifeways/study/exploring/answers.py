@@ -130,12 +130,13 @@ def _sentence(last: pd.Series, who: str) -> str:
         return f"This does not change the number {who} in {year}."
     text = (
         f"In {year} there are {amount(abs(difference))} {'fewer' if difference < 0 else 'more'} people {who} "
-        f"than in the baseline, or {percent(ratio(difference, last['baseline']), signed=True)}"
+        "than in the baseline"
     )
+    share = f"That is {percent(ratio(abs(difference), last['baseline']))} of the baseline."
     if not (interval := _interval(last)):
-        return f"{text}. One run gives no interval."
+        return f"{text}. {share} One run gives no interval."
     is_clear = last["lower"] > 0 or last["upper"] < 0
-    return f"{text} (95% interval: {interval}).{'' if is_clear else ' It could go either way.'}"
+    return f"{text} (95% interval: {interval}). {share}{'' if is_clear else ' It could go either way.'}"
 
 
 def _leavers(results: Results, since: int) -> Iterator[pd.DataFrame]:

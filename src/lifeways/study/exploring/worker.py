@@ -40,7 +40,8 @@ class _Worker:
         while True:
             try:
                 if self._cold and self._orders.empty():
-                    self._runs.warm(self._cold.pop(0))
+                    with suppress(InputError, OSError):  # a question will meet it again, and report it
+                        self._runs.warm(self._cold.pop(0))
                     self._reply("warmed")
                 else:
                     name, self._number, *arguments = self._orders.get()

@@ -1,0 +1,66 @@
+"""Questions to a study, without the page."""
+
+import os
+
+import psutil
+import pytest
+from explored import assert_same_figures, batch_forecast
+from studies import command
+
+from lifeways import Exploration, InputError
+
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("explorer")]
+BORDER = "destinations.ESP.border"
+
+
+@pytest.fixture(scope="module")
+def study(folder):
+    with Exploration(folder, workers=1) as opened:
+        opened.prepare()
+        yield opened
+
+
+def test_a_later_question_cancels_the_earlier(study):
+    outdated, wanted = study.answers({BORDER: 2}), study.answers({BORDER: 3})
+    assert list(outdated) == []
+    answers = list(wanted)
+    assert [answer.done for answer in answers] in ([1, 2], [2])
+    assert answers[-1].changes == ["Spain: border control 3× usual (assumed)"]
+    assert answers[-1].effects.query("destination == 'ESP'")["difference"].item() < 0
+
+
+def test_other_life_courses_and_a_late_year_give_the_figures_of_a_batch_run(study, folder):
+    questions = {
+        "fewer-births": ({"rates.fertility": -30, "rates.schooling": 2}, 2022),
+        "flight": ({"migration.displaced": 1, "reunion.delay": 0}, 2027),
+    }
+    last = {name: list(study.answers(*question))[-1] for name, question in questions.items()}
+    for name, question in questions.items():
+        study.save(name, *question)
+    command(folder, "run", "simulate")
+    for name, answer in last.items():
+        assert_same_figures(answer.forecast.query("scenario == 'scenario'"), batch_forecast(folder, name))
+        assert answer.yearly["difference"].any()
+    shares = last["flight"].leavers.set_index(["by", "group", "scenario"])["share"]
+    assert shares["age", "Under 15", "scenario"] > 2 * shares["age", "Under 15", "baseline"]  # families flee
+    assert list(shares.groupby(["by", "scenario"]).sum()) == pytest.approx([1] * 6)
+
+
+def test_changed_data_are_noticed(study, folder):
+    stocks = folder / "data/senegal_stocks.csv"
+    was = stocks.stat()
+    os.utime(stocks, ns=(was.st_atime_ns, was.st_mtime_ns + 10**9))
+    try:
+        with pytest.raises(InputError, match=r"senegal_stocks\.csv has changed"):
+            study.answers({BORDER: 2})
+    finally:
+        os.utime(stocks, ns=(was.st_atime_ns, was.st_mtime_ns))
+
+
+def test_a_worker_that_dies_is_reported_and_replaced(study):
+    answers = study.answers({BORDER: 5})
+    (worker,) = (own for own in psutil.Process().children() if "exploring.worker" in " ".join(own.cmdline()))
+    worker.kill()
+    with pytest.raises(InputError, match="has stopped"):
+        list(answers)
+    assert next(study.answers({BORDER: 5})).done
