@@ -4,6 +4,7 @@ compiling, simulating, collecting = Step(plan, "compile"), Step(plan, "simulate"
 rule simulate:
     input:
         "results/study.json",
+        plan.tables,
         plan.forecast,
 
 
