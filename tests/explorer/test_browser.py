@@ -113,7 +113,7 @@ def test_pins_are_compared_and_their_names_stay_text(page):
     page.click("#pin")
     assert page.inner_text(".pinned") == name
     page.click("#save")
-    assert name in page.inner_text("#message .problem")
+    assert name.replace(" ", "-") in page.inner_text("#message .problem")
     page.get_by_label("France: Incomes").fill("-20")
     finished(page, "incomes −20%")
 

@@ -23,7 +23,8 @@ def test_without_the_extra(tmp_path):
 
 
 def test_without_a_study(tmp_path):
-    assert "lifeways init" in command(tmp_path, "explore", "--no-browser", fails=True)
+    with pytest.raises(InputError, match="lifeways init"):
+        Exploration(tmp_path)
 
 
 @pytest.mark.parametrize(
