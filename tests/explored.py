@@ -14,7 +14,7 @@ from lifeways.study.examples import create_study
 _SMALL = {
     "persons: 20000": "persons: 2000",
     "districts: auto": "districts: 2",
-    "start: 1982": "start: 2012\nburn_in: 2",
+    "start: 1982": "start: 2016\nburn_in: 1",
     "replicates: 8": "replicates: 2\nbatch_size: 4",
     "forecast:\n": "forecast:\n  draws: 400\n",
     "economy:\n": "economy:\n  pilot_persons: 1000\n",

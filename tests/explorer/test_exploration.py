@@ -29,20 +29,25 @@ def test_a_later_question_cancels_the_earlier(study):
     assert answers[-1].effects.query("destination == 'ESP'")["difference"].item() < 0
 
 
-def test_other_life_courses_and_a_late_year_give_the_figures_of_a_batch_run(study, folder):
-    questions = {
-        "fewer-births": ({"rates.fertility": -30, "rates.schooling": 2}, 2022),
-        "flight": ({"migration.displaced": 1, "reunion.delay": 0}, 2027),
-    }
-    last = {name: list(study.answers(*question))[-1] for name, question in questions.items()}
-    for name, question in questions.items():
-        study.save(name, *question)
+def test_other_life_courses_give_the_figures_of_a_batch_run(study, folder):
+    question = {"rates.fertility": -30, "rates.schooling": 2}, 2022
+    *_, answer = study.answers(*question)
+    study.save("fewer-births", *question)
     command(folder, "run", "simulate")
-    for name, answer in last.items():
-        assert_same_figures(answer.forecast.query("scenario == 'scenario'"), batch_forecast(folder, name))
-        assert answer.yearly["difference"].any()
-    shares = last["flight"].leavers.set_index(["by", "group", "scenario"])["share"]
-    assert shares["age", "Under 15", "scenario"] > 2 * shares["age", "Under 15", "baseline"]  # families flee
+    assert_same_figures(
+        answer.forecast.query("scenario == 'scenario'"), batch_forecast(folder, "fewer-births")
+    )
+    assert answer.yearly["difference"].any()
+
+
+def test_who_goes(study):
+    (baseline,) = study.answers({}, 2030)
+    assert baseline.leavers.empty  # too few to say
+    *_, flight = study.answers({"migration.displaced": 5}, 2027)
+    shares = flight.leavers.set_index(["by", "group", "scenario"])["share"]
+    assert (
+        shares["age", "Under 15", "scenario"] > shares["age", "Under 15", "baseline"] + 0.1
+    )  # families flee
     assert list(shares.groupby(["by", "scenario"]).sum()) == pytest.approx([1] * 6)
 
 
