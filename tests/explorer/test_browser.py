@@ -32,39 +32,53 @@ def test_a_missing_baseline_is_run_with_a_progress_bar(served, page):
     assert "synthetic" in page.inner_text("header")
 
 
-def test_the_figures_are_those_of_a_batch_run_after_saving(served, page):
-    config = served.folder / "config.yaml"
-    before = config.read_text(encoding="utf-8")
-    page.click("summary:has-text('Spain')")
-    page.click("summary:has-text('Moving')")
-    page.select_option("#since", "2024")
-    page.get_by_label("Spain: Unemployment").fill("10")
-    page.get_by_label("Cost of moving").fill("200")
-    finished(
-        page, "unemployment +10 points (measured); Moving and family reunion: cost of moving +200% (assumed)"
-    )
-    sentence = page.inner_text(".sentence")
-    effects = [row.split("\t")[1:] for row in page.locator("#effects tr").all_inner_texts()[1:]]
-    shown = pd.concat(
+def charted(page):
+    return pd.concat(
         pd.read_csv(downloaded(page, f"{name}-csv")) for name in ("stock", "arrivals", "returns")
     )
-    page.fill("#name", "hard times")
+
+
+def save(page, name, said):
+    page.fill("#name", name)
     page.click("#save")
-    page.wait_for_selector("#message :text('Saved as “hard-times” in config.yaml')")
-    page.click("#save")
-    page.wait_for_selector("#message .problem:has-text('already has a scenario')")
+    page.wait_for_selector(f"#message :text('{said}')")
+
+
+def test_the_figures_are_those_of_a_batch_run_after_saving(served, page):
+    """The first scenario has life courses of its own. The second branches, three years before it begins."""
+    config = served.folder / "config.yaml"
+    before = config.read_text(encoding="utf-8")
+    for group in ("Spain", "Moving", "Senegal"):
+        page.click(f"summary:has-text('{group}')")
+    page.select_option("#since", "2024")
+    page.get_by_label("Fertility").fill("-30")
+    finished(page, "fertility −30% (assumed)")
+    shown = {"fewer-births": charted(page)}
+    save(page, "fewer-births", "Saved")
+
+    page.get_by_label("Fertility").fill("0")
+    page.get_by_label("Spain: Unemployment").fill("10")
+    page.get_by_label("Cost of moving").fill("200")
+    finished(page, "+10 points (measured); Moving and family reunion: cost of moving +200% (assumed).")
+    sentence, shown["hard-times"] = page.inner_text(".sentence"), charted(page)
+    effects = [row.split("\t")[1:] for row in page.locator("#effects tr").all_inner_texts()[1:]]
+    save(page, "hard times", "Saved as “hard-times” in config.yaml")
+    save(page, "hard times", "already has a scenario")
     assert config.read_text(encoding="utf-8").startswith(before)
 
     command(served.folder, "run")
-    for series, scenario in {"This scenario": "hard-times", "Baseline": "baseline"}.items():
-        assert_same_figures(shown[shown["series"] == series], batch_forecast(served.folder, scenario))
+    for name, rows in shown.items():
+        own, usual = (rows[rows["series"] == series] for series in ("This scenario", "Baseline"))
+        assert list(own["median"]) != list(usual["median"])
+        assert_same_figures(own, batch_forecast(served.folder, name))
+        assert_same_figures(usual, batch_forecast(served.folder, "baseline"))
     report = html.unescape((served.folder / "results/report.html").read_text(encoding="utf-8"))
     size, interval = effects[0]
     assert f"lowers the number abroad in 2030 by {size[1:]} (95% interval: {interval})" in report
     assert f"{size[1:]} fewer people" in sentence and interval in sentence
     assert len(effects) == 6 and all(f">{figure}<" in report for row in effects for figure in row)
-    page.get_by_label("Cost of moving").fill("0")  # the run has not outdated the open page
-    finished(page, "(measured).")
+    page.click("text=Reset all")  # the run has not outdated the open page
+    page.wait_for_selector(".sentence:has-text('is forecast at')")
 
 
 def test_by_keyboard_alone(page):
@@ -159,3 +173,11 @@ def test_it_listens_on_the_loopback_address_only(served):
     processes = [psutil.Process(served.pid), *served.children(recursive=True)]
     connections = (own for process in processes for own in process.net_connections())
     assert [own.laddr.ip for own in connections if own.status == psutil.CONN_LISTEN] == ["127.0.0.1"]
+
+
+def test_it_ends_on_request_with_its_workers(served):
+    """This is the last test of the module's server."""
+    workers = served.children(recursive=True)
+    served.terminate()
+    assert served.wait(60) == 0
+    assert workers and not any(worker.is_running() for worker in workers)

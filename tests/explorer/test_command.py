@@ -59,7 +59,7 @@ def is_alive(process):
 
 @pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="it has no such signals")
-@pytest.mark.parametrize(("how", "processes"), [("SIGINT", 1), ("SIGTERM", 1), ("SIGKILL", 3)])
+@pytest.mark.parametrize(("how", "processes"), [("SIGINT", 1), ("SIGKILL", 3)])
 def test_no_process_is_left(tmp_path, how, processes):
     """Three are the worker, the workflow that runs the baseline, and one of its jobs."""
     with explorer(small_study(tmp_path)) as server:

@@ -4,8 +4,7 @@ import os
 
 import psutil
 import pytest
-from explored import assert_same_figures, batch_forecast
-from studies import command
+from studies import command, jobs
 
 from lifeways import Exploration, InputError
 
@@ -29,15 +28,9 @@ def test_a_later_question_cancels_the_earlier(study):
     assert answers[-1].effects.query("destination == 'ESP'")["difference"].item() < 0
 
 
-def test_other_life_courses_give_the_figures_of_a_batch_run(study, folder):
-    question = {"rates.fertility": -30, "rates.schooling": 2}, 2022
-    *_, answer = study.answers(*question)
-    study.save("fewer-births", *question)
-    command(folder, "run", "simulate")
-    assert_same_figures(
-        answer.forecast.query("scenario == 'scenario'"), batch_forecast(folder, "fewer-births")
-    )
-    assert answer.yearly["difference"].any()
+def test_the_target_simulate_finds_a_saved_scenario(study, folder):
+    study.save("late", {BORDER: 2})
+    assert jobs(command(folder, "run", "simulate", "--dry-run"))["collect_tables"] == 1
 
 
 def test_who_goes(study):
