@@ -89,7 +89,7 @@ def _at_home(config: Config) -> Iterator[Lever]:
     if config.uses("education"):
         meaning = "A child's odds of going on to each level. It shows after five years."
         yield Lever("rates.schooling", home, "Schooling", "× usual", meaning, "factor", 0.25, 4, 0.25, 1)
-    meaning = "Births for each woman. Few of these children leave within 15 years."
+    meaning = "Births for each woman, against the baseline."
     yield Lever("rates.fertility", home, "Fertility", "%", meaning, "percent", -50, 50, 5)
 
 
