@@ -1,26 +1,28 @@
 """What closed districts change: the Senegal study as one population, and split in several ways.
 
-    python benchmarks/districts.py            about ten minutes on two cores
-    python benchmarks/districts.py 1 8        these numbers of districts; the first is the yardstick
+    python benchmarks/districts.py 800000 1 8                  persons, then numbers of districts
+    python benchmarks/districts.py 200000 1 8 50 --paper       under the paper's rules
 
+The first number of districts is the yardstick. Each of these takes about five minutes on two cores.
 Each figure is a mean over replicates. Replicates share their path of migration across the splits,
 so the standard errors are those of paired differences.
 """
 
-import sys
+import argparse
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 import lifeways
 
-PERSONS, REPLICATES, COUNTS = 200_000, 6, [1, 8, 20, 50]
+REPLICATES = 6
 
 
-def measure(districts, replicate):
-    values = {"persons": PERSONS, "districts": districts, "end": 2020, "histories": False, "scenarios": None}
-    config = lifeways.load_config("config/senegal.yaml", overrides=values)
+def measure(example, persons, districts, replicate):
+    values = {"persons": persons, "districts": districts, "end": 2020, "histories": False, "scenarios": None}
+    config = lifeways.load_config(f"config/{example}.yaml", overrides=values)
     tables = lifeways.run_step(config, "simulate", replicate=replicate)
     counts, leavers = tables["demography"].sum(numeric_only=True), tables["flows_by_age"]
     flows, leavers = (
@@ -38,18 +40,23 @@ def measure(districts, replicate):
     }
 
 
-def main(counts):
+def compare(example, persons, counts):
     runs = pd.MultiIndex.from_product([counts, range(1, REPLICATES + 1)])
     with ProcessPoolExecutor(2) as pool:
-        table = pd.DataFrame(pool.map(measure, *zip(*runs, strict=True)), runs)
+        table = pd.DataFrame(pool.map(partial(measure, example, persons), *zip(*runs, strict=True)), runs)
     yardstick = table.loc[counts[0]]
-    shown = {f"{counts[0]} of {PERSONS // counts[0]:,}": yardstick.mean().map("{:,.2f}".format)}
+    shown = {f"{counts[0]} of {persons // counts[0]:,}": yardstick.mean().map("{:,.2f}".format)}
     for count in counts[1:]:
         change = 100 * (table.loc[count] - yardstick) / yardstick.mean()
         column = change.mean().combine(change.sem(), "{:+.2f}% ± {:.2f}".format)
-        shown[f"{count} of {PERSONS // count:,}"] = column
+        shown[f"{count} of {persons // count:,}"] = column
     print(pd.DataFrame(shown).to_string())
 
 
 if __name__ == "__main__":
-    main([int(word) for word in sys.argv[1:]] or COUNTS)
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("persons", type=int)
+    parser.add_argument("counts", type=int, nargs="+")
+    parser.add_argument("--paper", action="store_true")
+    asked = parser.parse_args()
+    compare("senegal-paper" if asked.paper else "senegal", asked.persons, asked.counts)

@@ -100,9 +100,10 @@ class Effects:
         text += amount(abs(row["difference"]))
         if np.isnan(row["lower"]):
             return f"{text}, in a single run, which gives no interval."
-        return (
-            f"{text} (95% interval: {_interval(row)}){'' if _clear(row) else ', so it could go either way'}."
-        )
+        if not _clear(row):
+            return f"{text} (95% interval of the change: {_interval(row)}), so it could go either way."
+        least, most = sorted(map(abs, (row["lower"], row["upper"])))
+        return f"{text} (95% interval: {amount(least)} to {amount(most)})."
 
     def _unanchored(self) -> list[str]:
         """Beside an anchored baseline, these differ by the anchoring as well as by what they change."""
