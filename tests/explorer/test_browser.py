@@ -25,11 +25,11 @@ def downloaded(page, button):
     return download.value.path()
 
 
-def test_a_missing_baseline_is_run_with_a_progress_bar(served, page):
+def test_a_missing_baseline_is_run_with_a_progress_bar(served):
     assert 0 < served.progress <= 1
     assert "% running the baseline" in (served.folder / "explore.log").read_text()
-    assert "is forecast at" in page.inner_text(".sentence")
-    assert "synthetic" in page.inner_text("header")
+    assert "is forecast at" in served.text[".sentence"]
+    assert "synthetic" in served.text["header"]
 
 
 def charted(page):
@@ -74,8 +74,9 @@ def test_the_figures_are_those_of_a_batch_run_after_saving(served, page):
         assert_same_figures(usual, batch_forecast(served.folder, "baseline"))
     report = html.unescape((served.folder / "results/report.html").read_text(encoding="utf-8"))
     size, interval = effects[0]
-    assert f"lowers the number abroad in 2030 by {size[1:]} (95% interval: {interval})" in report
-    assert f"{size[1:]} fewer people" in sentence and interval in sentence
+    assert f"lowers the number abroad in 2030 by {size[1:]} (95% interval" in report
+    assert f"{size[1:]} fewer people" in sentence
+    assert all(limit[1:] in sentence for limit in interval.split(" to "))
     assert len(effects) == 6 and all(f">{figure}<" in report for row in effects for figure in row)
     page.click("text=Reset all")  # the run has not outdated the open page
     page.wait_for_selector(".sentence:has-text('is forecast at')")
@@ -130,6 +131,8 @@ def test_pins_are_compared_and_their_names_stay_text(page):
     assert name.replace(" ", "-") in page.inner_text("#message .problem")
     page.get_by_label("France: Incomes").fill("-20")
     finished(page, "incomes −20%")
+    page.click("#pin")  # under the same name
+    page.wait_for_selector("#message :text('charts already have')")
 
     assert (
         richer in page.inner_text("#pins") and richer[0] == "+" and page.inner_text("#effects td")[0] == "−"
@@ -176,7 +179,7 @@ def test_it_listens_on_the_loopback_address_only(served):
 
 
 def test_it_ends_on_request_with_its_workers(served):
-    """This is the last test of the module's server."""
+    """This is the last test of the module's server. The signal takes the same path as Ctrl-C."""
     workers = served.children(recursive=True)
     served.terminate()
     assert served.wait(60) == 0

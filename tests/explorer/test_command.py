@@ -59,15 +59,14 @@ def is_alive(process):
 
 @pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="it has no such signals")
-@pytest.mark.parametrize(("how", "processes"), [("SIGINT", 1), ("SIGKILL", 3)])
-def test_no_process_is_left(tmp_path, how, processes):
+def test_no_process_is_left_when_it_is_killed(tmp_path):
     """Three are the worker, the workflow that runs the baseline, and one of its jobs."""
     with explorer(small_study(tmp_path)) as server:
-        while len(children := server.children(recursive=True)) < processes:
+        while len(children := server.children(recursive=True)) < 3:
             assert server.poll() is None
             time.sleep(0.05)
-        server.send_signal(getattr(signal, how))
-        assert server.wait(60) == (-signal.SIGKILL if how == "SIGKILL" else 0)
+        server.kill()
+        assert server.wait(60) == -signal.SIGKILL
     for _ in range(60):  # far less time than the baseline takes
         time.sleep(0.05 * any(map(is_alive, children)))
     assert not any(map(is_alive, children))

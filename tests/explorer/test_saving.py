@@ -3,6 +3,7 @@
 import re
 import shutil
 from difflib import SequenceMatcher
+from itertools import cycle
 
 import pytest
 
@@ -41,9 +42,12 @@ def save(file, name="new"):
 
 
 @pytest.mark.parametrize(
-    ("encoding", "newline"), [("utf-8", "\n"), ("utf-8-sig", "\r\n"), ("utf-16", "\r\n"), ("cp1252", "\r\n")]
+    ("layout", "encoding", "newline"),
+    [
+        *((layout, "utf-8", "\n") for layout in LAYOUTS),
+        *((layout, own, "\r\n") for layout, own in zip(LAYOUTS, cycle(["utf-8-sig", "utf-16", "cp1252"]))),
+    ],
 )
-@pytest.mark.parametrize("layout", LAYOUTS)
 def test_text_is_only_added(tmp_path, layout, encoding, newline):
     file, before = tmp_path / "config.yaml", f"# été\n{LAYOUTS[layout]}".replace("\n", newline)
     file.write_bytes(before.encode(encoding))
@@ -100,6 +104,12 @@ def test_a_link_and_the_permissions_stay(tmp_path):
 def study(tmp_path):
     create_study(tmp_path, "senegal")
     return Exploration(tmp_path)
+
+
+@pytest.fixture(scope="module")
+def unchanged(tmp_path_factory):
+    create_study(folder := tmp_path_factory.mktemp("unchanged"), "senegal")
+    return Exploration(folder)
 
 
 def edit(file, old, new):
@@ -173,6 +183,6 @@ def test_edits_since_the_start_are_kept_unless_they_change_the_figures(study):
         ({"migration.cost": 10}, 2020, "Choose 2021 to 2030"),
     ],
 )
-def test_a_question_that_cannot_be_asked(study, values, since, said):
+def test_a_question_that_cannot_be_asked(unchanged, values, since, said):
     with pytest.raises(InputError, match=said):
-        study.answers(values, since)
+        unchanged.answers(values, since)

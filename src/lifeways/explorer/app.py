@@ -1,6 +1,7 @@
 """What happens in one browser window. All waiting is done on threads, so the page never freezes."""
 
 import asyncio
+import traceback
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from itertools import count
@@ -11,10 +12,11 @@ from shiny import App, Inputs, Outputs, Session, reactive, render, ui
 
 from lifeways import Exploration, InputError
 from lifeways.explorer import views
-from lifeways.explorer.figures import MOST_PINS, Pin, figures_of
+from lifeways.explorer.figures import MOST_PINS, OWN_SERIES, Pin, figures_of
 
 _POLL = 0.3  # seconds
 _TAKEN_OVER = "Stopped, because another window has asked a question. Move a control to go on."
+_BROKEN = "This could not be worked out, through a fault in lifeways. The terminal has the details."
 Question = dict[str, Any]  # `values` and `since`, as the page sends them
 
 
@@ -76,6 +78,9 @@ class _Window:
             problem = "" if is_whole else _TAKEN_OVER
         except InputError as error:
             problem = str(error)
+        except Exception:  # or the page would wait for ever
+            traceback.print_exc()
+            problem = _BROKEN
         await _at_once(self._end, question, problem)
 
     def _take(self, question: Question, answer: Any) -> None:
@@ -96,8 +101,11 @@ class _Window:
             self.message.set(("problem", "The baseline is always shown. Move a control, then pin."))
         elif len(others) >= MOST_PINS:
             self.message.set(("problem", f"A chart holds {MOST_PINS} pinned scenarios. Remove one first."))
+        elif (name := name.strip()[:50]) in (*OWN_SERIES, *(pin.name for pin in others)):
+            self.message.set(("problem", f"The charts already have “{name}”. Choose another name."))
         else:
-            name = name.strip()[:50] or f"Scenario {next(self._numbers)}"
+            unused = (f"Scenario {number}" for number in self._numbers)
+            name = name or next(own for own in unused if all(own != pin.name for pin in others))
             slot = min(set(range(MOST_PINS)) - {pin.slot for pin in others})
             self.pins.set([*others, Pin(slot, name, question, answer)])
             self.message.set(

@@ -12,6 +12,7 @@ _PIN_LOOKS = (("#c25700", "7 3"), ("#007a59", "2 3"), ("#a8457f", "8 3 2 3"), ("
 MOST_PINS = len(_PIN_LOOKS)
 _PAST = 15  # years that are drawn before the forecast
 _NAMES = {"baseline": "Baseline", "scenario": "This scenario"}
+OWN_SERIES = (*_NAMES.values(), "Observed")  # a download tells its series apart by name alone
 _FANS = {
     "stock": ("People living abroad", "Persons on 1 July"),
     "arrivals": ("Arrivals abroad", "Persons a year"),

@@ -133,10 +133,14 @@ def _sentence(last: pd.Series, who: str) -> str:
         "than in the baseline"
     )
     share = f"That is {percent(ratio(abs(difference), last['baseline']))} of the baseline."
-    if not (interval := _interval(last)):
+    lower, upper = last["lower"], last["upper"]
+    if math.isnan(lower):
         return f"{text}. {share} One run gives no interval."
-    is_clear = last["lower"] > 0 or last["upper"] < 0
-    return f"{text} (95% interval: {interval}). {share}{'' if is_clear else ' It could go either way.'}"
+    if lower < 0 < upper:
+        interval = f"{amount(-lower)} fewer to {amount(upper)} more"
+        return f"{text} (95% interval: {interval}). {share} It could go either way."
+    least, most = map(amount, sorted([abs(lower), abs(upper)]))
+    return f"{text} (95% interval: {least} to {most} {'fewer' if lower < 0 else 'more'}). {share}"
 
 
 def _leavers(results: Results, since: int) -> Iterator[pd.DataFrame]:
