@@ -52,3 +52,9 @@ def test_a_wait_for_compiling_is_no_part_of_the_pace(clock):
         shown.filter(each)
     clock[0] = 120
     assert shown.news().endswith("about 20 s left")
+
+
+def test_a_failed_job_gets_one_line_with_its_log(capsys, tmp_path):
+    shown = following({1: Task("drawing", 10, tmp_path / "log")})
+    assert not any(shown.filter(record(logging.ERROR, jobid=1)) for _ in range(2))
+    assert capsys.readouterr().err.count(f"failed while drawing. See {tmp_path / 'log'}") == 1

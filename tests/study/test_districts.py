@@ -20,7 +20,7 @@ pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("districts")]
 
 SMALL = ["persons=3001", "districts=3", "replicates=2", "start=2012", "end=2023", "burn_in=2"]
 SMALL += ["countries.host=FRA", "economy.pilot_persons=0", "scenarios="]
-SMALL += ["scenarios.closed.changes=[{target: migration.border, since: 2021, scale: 9}]"]
+SMALL += ["scenarios.closed.changes=[{target: destinations.FRA.border, since: 2021, scale: 9}]"]
 
 
 @pytest.fixture(scope="module")
@@ -91,7 +91,7 @@ def test_the_workflow_equals_whole_runs_in_memory(finished):
     with contextlib.chdir(finished):
         overrides = {"persons": 3001, "districts": 3, "replicates": 1, "start": 2012, "end": 2023}
         overrides |= {"burn_in": 2, "countries.host": "FRA", "economy.pilot_persons": 0}
-        change = {"target": "migration.border", "since": 2021, "scale": 9}
+        change = {"target": "destinations.FRA.border", "since": 2021, "scale": 9}
         overrides |= {"scenarios": None, "scenarios.closed.changes": [change]}
         tables = run_study(load_config(overrides=overrides, scenario="closed"))
     stored = {

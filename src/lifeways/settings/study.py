@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 from typing import Any, ClassVar, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, TypeAdapter, ValidationError, field_validator, model_validator
 
 from lifeways.settings.base import DataFile, Section
 from lifeways.settings.experiments import Calibration, Sensitivity
 from lifeways.settings.forecast import Backtest
+
+_SWITCH = TypeAdapter(bool)
 
 
 class Change(Section):
@@ -130,6 +132,14 @@ class StudyConfig(Section):
     def implied_origin(self) -> str | None:
         """The origin of a flow target that names no place, where it would otherwise count returns too."""
         return None
+
+    @field_validator("histories", mode="before")
+    @classmethod
+    def _is_kept_or_first(cls, value: Any) -> Any:
+        try:
+            return value if value == "first" else _SWITCH.validate_python(value)
+        except ValidationError:
+            raise ValueError(f"{value!r} is not known. Write true, false or first") from None
 
     def _district_count(self) -> int:
         """The closed populations that a replicate runs as."""

@@ -16,7 +16,7 @@ from lifeways.study.storage.folders import ReplicateOutput, read_folder
 from lifeways.tables.hashing import file_hash
 from lifeways.tables.write import atomic, read_result, read_stamp
 
-_COMPARED = ("stocks_by_age", "flows_by_age")
+_COMPARED = ("stocks_by_age", "flows_by_age", "money")
 
 
 def with_histories(results: Path, scenario: str, part: Part) -> Path:

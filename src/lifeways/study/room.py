@@ -31,7 +31,9 @@ def require_memory(layout: Layout, scenario: str) -> None:
 
 def require_memory_for(config: StudyConfig, needed_mb: int, whose: str = "") -> None:
     if config._district_count() > 1:
-        machine.require_memory(needed_mb, f"One district{whose}", "Raise `districts`")
+        could_fit = config.model_copy(update={"persons": 0}).memory_mb() < machine.memory_mb()
+        remedy = "Raise `districts`" if could_fit else "Even a small one would not fit. Use a larger machine"
+        machine.require_memory(needed_mb, f"One district{whose}", remedy)
     elif "districts" in type(config).model_fields and config.persons > _WORTH_DIVIDING:
         machine.require_memory(needed_mb, f"One replicate{whose}", "Set `districts: auto`")
     else:

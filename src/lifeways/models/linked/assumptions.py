@@ -45,7 +45,7 @@ _ASSUMED_BY_RULE = {
     "money": "how fast savings are spent",
 }
 TOO_FEW = 100  # simulated emigrants
-SAFE_DISTRICT = 20_000  # persons; docs/performance.md has the measurement
+SAFE_DISTRICT = 50_000  # persons; docs/performance.md has the measurement
 _MOST_PERSONS = 1_000_000  # that a note advises
 
 

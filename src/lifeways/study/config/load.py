@@ -121,7 +121,7 @@ def load_study(files: Sequence[Path] = (), overrides: Sequence[Values] = (), fol
 
 def _config(kind: type[StudyConfig], values: Values, source: str, folder: Path) -> StudyConfig:
     """`persons: all` becomes a number here, which takes the population table."""
-    if values.get("persons") != "all":
+    if str(values.get("persons")).lower() != "all":
         return validated(kind, values, source)
     if "districts" not in kind.model_fields:
         raise InputError(f"{source}: persons: only the {MODELS[0]} model takes `all`. Give a number.")

@@ -12,6 +12,9 @@ from typing import NamedTuple
 from lifeways.study.workflow.progress import line
 
 _BAR = re.compile(rb"^\[[#-]+\] +(\d+)% ", re.MULTILINE)
+_OF_A_FAILED_JOB = re.compile(
+    r"RuleException:\s+CalledProcessError|Exiting because|WorkflowError:\s+At least"
+)
 _STEP, _SOONEST, _LATEST = 0.1, 2, 60  # a line for each tenth of the work, within these seconds of the last
 
 
@@ -22,24 +25,38 @@ class Task(NamedTuple):
 
 
 class Console(logging.Filter):
-    """A filter on Snakemake's logger, from which it learns what runs. Warnings and errors pass."""
+    """A filter on Snakemake's logger, from which it learns what runs. Its warnings and own errors pass."""
 
     def __init__(self) -> None:
         super().__init__()
         self._tasks: Mapping[int, Task] = {}
         self._running: list[int] = []
         self._done: set[int] = set()
+        self._failed: set[int] = set()
         self._since, self._shown = (monotonic(), 0.0), (monotonic(), -_STEP)
         self.ended = threading.Event()
 
     def filter(self, record: logging.LogRecord) -> bool:
-        if (job := getattr(record, "jobid", -1)) in self._tasks and record.levelno < logging.WARNING:
+        if (job := getattr(record, "jobid", -1)) in self._tasks:
+            if record.levelno >= logging.ERROR:
+                self._fail(job)
+                return False
             self._running = [*self._running, job]
         elif (job := getattr(record, "job_id", -1)) in self._tasks:
             self._done = self._done | {job}
             if not self._tasks[job].seconds:  # a wait of unknown length, which says nothing of the pace
                 self._since = monotonic(), self.share()
-        return record.levelno >= logging.WARNING or str(record.msg).startswith("Nothing to be done")
+        if _OF_A_FAILED_JOB.match(message := str(record.msg)):
+            return False
+        return record.levelno >= logging.WARNING or message.startswith("Nothing to be done")
+
+    def _fail(self, job: int) -> None:
+        """The job has said why, unless it was killed."""
+        if job not in self._failed:
+            self._failed.add(job)
+            self.ended.set()
+            label, _, log = self._tasks[job]
+            print(f"The run failed while {label}. See {log}, or run with --verbose.", file=sys.stderr)
 
     def follow(self, tasks: Mapping[int, Task]) -> None:
         """By Snakemake's ids of the jobs."""
@@ -55,6 +72,8 @@ class Console(logging.Filter):
         (began, first), (then, last), now = self._since, self._shown, monotonic()
         if not (at_work := self._at_work()) or now - then < _SOONEST:
             return None
+        if len(self._done) == len(self._tasks) - 1 and _has_written(at_work[0].log):
+            return None  # the last job's own lines come last
         if (share := self.share()) - last < _STEP and now - then < _LATEST:
             return None
         self._shown = now, share
@@ -79,3 +98,11 @@ def _logged_share(log: Path | None) -> float:
     except OSError:
         return 0.0
     return int(found[-1]) / 100 if found else 0.0
+
+
+def _has_written(log: Path | None) -> bool:
+    """Anything but its progress."""
+    try:
+        return log is not None and not all(map(_BAR.match, log.read_bytes().splitlines()))
+    except OSError:
+        return False

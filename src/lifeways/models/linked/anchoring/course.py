@@ -169,7 +169,11 @@ def _setup(config: Config, rates: pd.DataFrame) -> str:
 
 
 def _portable(value: object) -> object:
-    """Without the folders of files, which depend on where a study is opened."""
-    if isinstance(value, Section | tuple):
+    """The same wherever a study is opened, and however a number or a mapping was written."""
+    if isinstance(value, dict):
+        return sorted((_portable(item) for item in value.items()), key=repr)
+    if isinstance(value, Section | tuple | list):
         return [_portable(item) for item in value]
+    if isinstance(value, float) and value.is_integer():
+        return int(value)
     return os.path.basename(value) if isinstance(value, FileName) else value
