@@ -35,7 +35,7 @@ def measure(example, persons, districts, replicate):
         "weddings": counts["marriages"] / 2,
         "given up, %": 100 * counts["marriages_given_up"] / counts[["marriages", "marriages_given_up"]].sum(),
         "departures": flows["home"],
-        "returns": flows["host"],
+        "returns": flows.get("host", np.nan),  # the paper has none
         "mean age of leaving": np.average(leavers["age"] + 2.5, weights=leavers["persons"]),
     }
 
