@@ -138,9 +138,9 @@ def _small_districts(config: Keys) -> list[str]:
     if count == 1 or config.persons // count >= SAFE_DISTRICT:
         return []
     return [
-        f"A district of {config.persons // count:,} persons is too small a marriage market, so too many "
-        f"weddings are given up. The least safe size is {SAFE_DISTRICT:,}: set `districts` to "
-        f"{max(config.persons // SAFE_DISTRICT, 1):,} or to `auto`."
+        f"A district of {config.persons // count:,} persons is too small: chance adds to its returns, and a "
+        f"very small one has no marriage market. The least safe size is {SAFE_DISTRICT:,}: set `districts` "
+        f"to {max(config.persons // SAFE_DISTRICT, 1):,} or to `auto`."
     ]
 
 
