@@ -25,9 +25,10 @@ rule draw_life_courses:
     params:
         config=drawing.config,
         code=drawing.code,
+        unit=plan.unit,
         overrides=drawing.overrides,
     message:
         "Drawing life courses: {wildcards.scenario} {wildcards.batch}"
     shell:
-        "lifeways step lifecourses --scenario {wildcards.scenario} --{plan.unit} {wildcards.batch}"
+        "lifeways step lifecourses --scenario {wildcards.scenario} --{params.unit} {wildcards.batch}"
         " --log {log} {params.overrides}"

@@ -51,11 +51,12 @@ rule simulate_batch:
         config=simulating.config,
         code=simulating.code,
         edits=simulating.edits,
+        unit=plan.unit,
         overrides=simulating.overrides,
     message:
         "Simulating: {wildcards.scenario} {wildcards.batch}"
     shell:
-        "lifeways step simulate --scenario {wildcards.scenario} --{plan.unit} {wildcards.batch}"
+        "lifeways step simulate --scenario {wildcards.scenario} --{params.unit} {wildcards.batch}"
         " --log {log} {params.overrides}"
 
 
