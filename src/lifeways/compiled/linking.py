@@ -48,7 +48,8 @@ class _Whole(codegen.JITCodeLibrary):
         """Told that nothing else calls our kernels, the optimiser may merge them and drop their checks."""
         for function in self._final_module.functions:
             if function.linkage == Linkage.linkonce_odr and function.name.startswith("_ZN8lifeways"):
-                function.linkage = Linkage.internal
+                # An internal one would keep its name, by which later code could find it in its altered form.
+                function.linkage = Linkage.private
         super()._optimize_final_module()
 
 
