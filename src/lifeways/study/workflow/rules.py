@@ -29,6 +29,7 @@ from lifeways.tables.hashing import file_hashes
 
 _LARGEST_HASHED = 100_000_000  # bytes; each start of Snakemake reads the files
 _STEP_OF = {"draw_life_courses": "lifecourses", "simulate_batch": "simulate"}
+_SECONDS_TO_ADD_UP = 0.05  # for each district
 _TASKS = {  # what the console calls a rule, and its usual seconds besides any runs
     "compile_kernels": ("compiling", 0.0),
     "estimate_rates": ("estimating rates", 4.0),
@@ -111,6 +112,8 @@ class Plan:
         if job.name in _STEP_OF:
             batch = (job.wildcards.scenario, self.batch(job.wildcards))
             seconds += resources.usual_seconds(self.layout, _STEP_OF[job.name], *batch)
+        elif job.name == "collect_tables" and self.layout.districts > 1:
+            seconds += _SECONDS_TO_ADD_UP * len(self.layout.all_parts) * len(self.study.configs)
         elif job.name not in _TASKS:
             seconds = sum(EXPERIMENTS[label].rounds(baseline)) * EXPERIMENTS[label].task_seconds(baseline)
         return Task(label, seconds, Path(job.log[0]))
