@@ -117,6 +117,21 @@ def attainment(folder: Path, country: str, people: pd.DataFrame) -> float:
     return np.abs(misses).max() if misses else np.nan
 
 
+def graduates(folder: Path, country: str, tables: Tables) -> dict[str, float]:
+    """Logarithms of the simulated multiple over the published one. Only that of 2010 is fitted to."""
+    people = tables["education"].query("age >= 25")
+    keys = [people[name] for name in ("year", "education", "residence")]
+    born = (people["persons"] - people["born_abroad"]).groupby(keys).sum().unstack()
+    rate = [own["host"] / own.sum(axis=1) for own in (born.xs("high", level=1), born.groupby("year").sum())]
+    multiple = rate[0] / rate[1]
+    known = pd.read_csv(folder / "emigration_by_education.csv").query("country == @country and sex == 'all'")
+    misses = np.log(multiple / (known["high"] / known["all"]).set_axis(known["year"]))
+    own = np.log(multiple[2010] / tables["national_schooling"]["graduates_leave"].iloc[0])
+    return {f"graduates in {year}, log miss": misses[year] for year in (1990, 2000, 2010)} | {
+        "graduates, log of own aim": own
+    }
+
+
 def scores(folder: Path, barro_lee: bool, country: str) -> dict[str, float]:
     config, tables = simulated(folder, country, barro_lee)
     home = tables["demography"].query("residence == 'home'")
@@ -125,20 +140,9 @@ def scores(folder: Path, barro_lee: bool, country: str) -> dict[str, float]:
         tables["households"].query("residence == 'home' and year == 2010"),
     )
     people = tables["education"].query("year == 2010 and age >= 25")
-    born = (
-        (people["persons"] - people["born_abroad"]).groupby([people["education"], people["residence"]]).sum()
-    )
-    born, moves = born.unstack(), tables["destinations"].query(YEARS).sum(numeric_only=True)
-    multiple = born.loc["high", "host"] / born.loc["high"].sum() / (born["host"].sum() / born.sum().sum())
-    rates = pd.read_csv(folder / "emigration_by_education.csv").query(
-        "year == 2010 and country == @country and sex == 'all'"
-    )
+    moves = tables["destinations"].query(YEARS).sum(numeric_only=True)
     fertility = recent.query("sex == 'f'").groupby("age")[["births", "persons"]].sum()
-    return {"country": country, **marriage(folder, country, home)} | {
-        "graduates, log miss": np.log(multiple / (rates["high"] / rates["all"]).mean()),
-        "graduates, log of own aim": np.log(
-            multiple / tables["national_schooling"]["graduates_leave"].iloc[0]
-        ),
+    return {"country": country, **marriage(folder, country, home), **graduates(folder, country, tables)} | {
         "attainment, worst miss": attainment(folder, country, people),
         "spouses' correlation": correlation(tables["education_couples"].query(YEARS)),
         "leavers aged 15-19": recent.query("15 <= age < 20")["emigrations"].sum()
@@ -159,7 +163,8 @@ def main(folder: Path, every: int, first: int, barro_lee: bool, out: Path) -> No
         table = pd.DataFrame(pool.map(partial(scores, folder, barro_lee), sorted(origins)[first::every]))
     write_table(table, out / "people.csv")
     values = table.set_index("country").replace([np.inf, -np.inf], np.nan)
-    summary = values.agg(["count", "mean", "min", "max"]).T.assign(absolute=values.abs().mean())
+    summary = values.agg(["count", "mean", "min", "max"]).T
+    summary = summary.assign(absolute=values.abs().mean(), its_error=values.abs().sem())
     print(summary.round(3).to_string(), f"Each country is in {out}.", sep="\n")
 
 

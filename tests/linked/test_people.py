@@ -68,10 +68,9 @@ def test_families_are_the_countrys_own(tunisia):
 
 
 def test_attainment_is_the_files_and_births_are_the_national_tables(tunisia):
-    people = table(tunisia, "education").query("year == 2020 and age >= 20")
+    people = table(tunisia, "education").query("year == 2010 and age >= 20 and residence == 'home'")
     for sex, shares in SHARES.items():
-        own = (people["persons"] - people["born_abroad"])[people["sex"] == sex]
-        counts = own.groupby(people["education"].astype(str)).sum()[LEVELS]
+        counts = people[people["sex"] == sex].groupby("education")["persons"].sum()[LEVELS]
         assert (counts / counts.sum()).tolist() == pytest.approx(shares, abs=4 * np.sqrt(0.25 / counts.sum()))
     women = (
         table(tunisia, "demography")
@@ -83,6 +82,23 @@ def test_attainment_is_the_files_and_births_are_the_national_tables(tunisia):
     total = (women["births"] / women["persons"]).sum()
     error = 1.4 / np.sqrt(women["births"].sum())  # twelve seeds spread 1.4 times as much as Poisson counts
     assert total == pytest.approx(5 * rates["rate"].sum() / 21, rel=4 * error)
+
+
+def test_graduates_are_abroad_at_the_multiple_that_was_asked_for(tunisia):
+    grown = table(tunisia, "education").query("year == 2010 and age >= 25")
+    born = (grown["persons"] - grown["born_abroad"]).groupby([grown["residence"], grown["education"]]).sum()
+    abroad, everyone = born["host"], born["host"] + born["home"]
+    share, due = abroad["high"] / abroad.sum(), 2.5 * everyone["high"] / everyone.sum()
+    assert share == pytest.approx(due, abs=3 * np.sqrt(due * (1 - due) / abroad.sum()))
+
+
+def test_scenarios_keep_the_baselines_alignment_of_graduates(tunisia):
+    usual, *others = (
+        table(tunisia, "steering", name).groupby("time")["education_factor"].first()
+        for name in ("baseline", "graduates", "school")
+    )
+    assert all(usual.equals(own) for own in others)
+    assert usual.loc[:2010].nunique() > 10 and usual.loc[2011:].nunique() == 1
 
 
 def test_spouses_and_children_are_alike(tunisia):

@@ -135,12 +135,20 @@ def test_a_survey_replaces_the_tables_schooling_for_its_sex():
 
 
 @pytest.mark.parametrize("abroad", [100, 250_000])
-def test_graduates_are_abroad_at_their_multiple_even_where_many_have_left(abroad):
+def test_graduates_are_abroad_at_their_multiple_and_at_home_as_in_the_table(abroad):
     from scipy.optimize import brentq
 
-    (trait,), gone = traits_of(config_of(), national(3, abroad)), 0.8 * abroad / (1e6 + 0.8 * abroad)
-    level = brentq(lambda level: SHARES @ (1 - np.exp(-level * trait.leaving)) - gone, 0, 10)
-    assert (1 - np.exp(-level * trait.leaving[2])) / gone == pytest.approx(3, rel=1e-3)
+    (trait,), gone = traits_of(config_of(), national(2, abroad)), 0.8 * abroad / (1e6 + 0.8 * abroad)
+    born = trait.shares[0, 0]
+    level = brentq(lambda level: born @ (1 - np.exp(-level * trait.leaving)) - gone, 0, 10)
+    stayed = np.exp(-level * trait.leaving)
+    assert (1 - stayed[2]) / gone == pytest.approx(2, rel=1e-3)
+    assert born * stayed / (1 - gone) == pytest.approx(SHARES, rel=1e-3)
+
+
+def test_graduates_are_at_most_half_again_as_common_at_birth_as_at_home():
+    (trait,) = traits_of(config_of(), national(4, 400_000))
+    assert trait.shares[0, 0, 2] / SHARES[2] == pytest.approx(1.5, abs=0.1)
 
 
 def test_graduates_are_never_nearly_all_of_the_emigrants():

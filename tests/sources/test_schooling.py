@@ -32,6 +32,17 @@ def test_a_cohort_is_the_mean_of_its_counts_without_the_young_and_the_totals(tmp
     )
 
 
+def test_with_a_year_farther_rounds_add_only_older_and_younger_cohorts(tmp_path):
+    rows = [(2010, 25, 30), (2010, 35, 20), (2005, 25, 90), (2000, 25, 90), (2000, 35, 10), (1990, 25, 90)]
+    text = "country,year,sex,agefrom,ageto,lu,lp,ls,lh\n" + "".join(
+        f"Ghana,{year},MF,{age},{age + 9},0,0,{100 - high},{high}\n"
+        for year, age, high in [*rows, (2015, 25, 40)]
+    )
+    table = read_schooling(written(tmp_path, text), "GHA", year=2010).query("sex == 'f'")
+    assert table["cohort"].tolist() == [1960, 1970, 1980, 1985]
+    assert table["high"].tolist() == pytest.approx([0.1, 0.2, 0.3, 0.4])
+
+
 def test_a_plain_table_has_shares_or_per_cent(tmp_path):
     assert read_schooling(written(tmp_path, PLAIN), "GHA")["high"].tolist() == pytest.approx([0.2, 0.25])
 

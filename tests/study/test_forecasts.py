@@ -136,6 +136,9 @@ def test_a_longer_scenario_is_forecast_to_the_baselines_end_and_another_anchor_b
         ({"migration": {"enabled": False}}, {"migration": {}}, ()),
         ({}, {"countries": {"host": "ESP"}}, ()),
         ({}, {"forecast": {"shock": 1}}, ()),
+        ({}, {"education": {"enabled": True}}, ()),
+        ({"education": {"enabled": True}}, {"education": {"enabled": True, "graduates_leave": 2}}, ()),
+        ({}, {"education": {"graduates_leave": 2}}, ("steering", "levels")),
     ],
 )
 def test_what_a_scenario_replays(baseline, scenario, replayed):

@@ -19,9 +19,12 @@ _SLACK = 0.015  # by which rounded shares may miss their sum
 
 
 def read_schooling(
-    files: str | Sequence[str], country: str, options: ReadOptions | None = None
+    files: str | Sequence[str], country: str, options: ReadOptions | None = None, year: int | None = None
 ) -> pd.DataFrame:
-    """`sex, cohort, low, medium, high`. A cohort that was counted several times gets the mean."""
+    """`sex, cohort, low, medium, high`.
+
+    Of a cohort's counts, the one nearest to `year` is taken. Without a year it gets their mean.
+    """
     files, problems, parts = [files] if isinstance(files, str) else list(files), Problems(), []
     for file in files:
         with problems.collecting():
@@ -43,7 +46,18 @@ def read_schooling(
                 "a file for each sex; list both under education.attainment."
             )
         rows = pd.concat([rows, both.assign(sex=sex)])
-    return rows[rows["sex"] != "both"].groupby(["sex", "cohort"], as_index=False)[LEVELS].mean()
+    rows = rows[rows["sex"] != "both"]
+    if year is not None and "counted" in rows:
+        rows = pd.concat(_nearest(own, year) for _, own in rows.groupby("sex"))
+    return rows.groupby(["sex", "cohort"], as_index=False)[LEVELS].mean()
+
+
+def _nearest(rows: pd.DataFrame, year: int) -> pd.DataFrame:
+    """A farther round adds only the cohorts beyond those known, since rounds can disagree widely."""
+    kept, *farther = (own for _, own in rows.groupby((rows["counted"].fillna(year) - year).abs()))
+    for own in farther:
+        kept = pd.concat([kept, own[~own["cohort"].between(kept["cohort"].min(), kept["cohort"].max())]])
+    return kept
 
 
 def _barro_lee(file: str, country: str, options: ReadOptions | None) -> pd.DataFrame:
@@ -57,6 +71,7 @@ def _barro_lee(file: str, country: str, options: ReadOptions | None) -> pd.DataF
         low=shares["lu"] + shares["lp"],
         medium=shares["ls"],
         high=shares["lh"],
+        counted=table["year"],
         cohort=table["year"] - (table["agefrom"] + table["ageto"] + 1) / 2,
     )
 

@@ -35,7 +35,7 @@ from lifeways.models.linked.world.state import (
     World,
 )
 from lifeways.models.linked.world.sweeps import list_marked, listed_mover, listed_with_contacts
-from lifeways.models.linked.world.traits import keenness
+from lifeways.models.linked.world.traits import alignment, keenness
 
 _FIRST, _OF_AGE, _BY_TRAITS = (1 << 26) - 1, (1 << 26) - 2, (1 << 26) - 3  # purposes
 _TRIES = 20  # for each person, in the search for those who leave outside the stages
@@ -99,12 +99,14 @@ def begin_quarter(world: World, starts_deciding: bool) -> None:
         person = world.people[who]
         if person.household == NOBODY:
             continue
-        on_the_way = Stage.INTENTION <= person.stage <= Stage.PREPARATION
+        has_new_rate = Stage.INTENTION <= person.stage <= Stage.PREPARATION
+        if person.stage == Stage.NO_INTENTION and world.month % 12 == 0:
+            has_new_rate = alignment(world, who) != 1
         if person.age_group != CHILD and is_emigrant(world, who):
             _review_stay(world, who)
         elif starts_deciding and person.age_group == ADULT:
             start_deciding(world, who)
-        elif world.settings.opportunities and on_the_way and not person.rethinking:
+        elif world.settings.opportunities and has_new_rate and not person.rethinking:
             draw_wait(world, who)
             reschedule(world, who)
 

@@ -18,9 +18,11 @@ from lifeways.models.linked.anchoring.control import PLAIN, QUARTER, Debts, Quar
 from lifeways.models.linked.anchoring.course import Aim, Columns, Course
 from lifeways.models.linked.anchoring.quarter import begin_quarter, survey_prospects
 from lifeways.models.linked.anchoring.response import agents_factor, expected
+from lifeways.models.linked.anchoring.selection import Selection
 from lifeways.models.linked.config import Config
 from lifeways.models.linked.output.record import Count
 from lifeways.models.linked.stage1.national import home_population, people_at_home
+from lifeways.models.linked.stage1.study_traits import traits_of
 from lifeways.models.linked.world.state import HOME, HOST, VALUES, World
 from lifeways.models.linked.world.years import Conditions, is_condition
 
@@ -57,11 +59,17 @@ class Steering:
         elif config.anchored and not self._replayed:
             self.rehearsal = _without_late_changes(config, course.last_observed)
         self._takes_over = None if year is None else 4 * (year - config.first_year)
+        last = max(course.last_observed, config.start) if config.anchored else config.start
+        self._selections = [
+            Selection(config, number, trait, last, given.get("steering"))
+            for number, trait in enumerate(traits_of(config, given))
+        ]
         self._quarters: list[Quarter] = []
         self._prospects: list[np.ndarray] = []
         self._counted = np.zeros((*self._shape, len(Count)))
 
     def begin_quarter(self, world: World) -> None:
+        reselected = [each.begin_year(world) for each in self._selections if world.month % 12 == 0]
         if world.month == 0:
             send_first_migrants(world, self._first / self.scale, rounding=self._rounding)
         world.prospects.fill(0)
@@ -84,7 +92,7 @@ class Steering:
 
         for name in ("opportunities", "permits", "returning", "sent_home", "struck_off", "unregistered"):
             world.levels[name][self._own] = getattr(quarter, name)
-        world.hurry_changed = int((world.hurry != quarter.hurry[0]).any())
+        world.hurry_changed = int(any(reselected) or (world.hurry != quarter.hurry[0]).any())
         world.hurry[:], world.elsewhere = quarter.hurry[0], float(quarter.elsewhere[0, 0])
         if (fleeing := self._aim.displaced[number] * QUARTER / self.scale).any():
             world.fleeing[self._own] = np.round((fleeing + unfled).sum(axis=1) + self._rounding)
@@ -191,6 +199,8 @@ class Steering:
         index = pd.MultiIndex.from_product(cells, names=["time", "destination", "sex"])
         values = np.moveaxis(np.array(self._quarters), 1, -1).reshape(len(index), -1)
         steering = pd.DataFrame(values, index, Quarter._fields).reset_index()
+        for selection in self._selections:
+            steering = steering.assign(**selection.columns(steering["time"]))
         tables = {"steering": steering.assign(unregistered=steering["unregistered"] * self.scale)}
         if self._config.anchored:
             own, agents = self._expected(world.years), self._agents

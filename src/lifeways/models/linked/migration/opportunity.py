@@ -29,7 +29,7 @@ from lifeways.models.linked.world.state import (
     Stage,
     World,
 )
-from lifeways.models.linked.world.traits import keenness
+from lifeways.models.linked.world.traits import alignment, keenness
 
 
 @kernel
@@ -54,6 +54,7 @@ def appeal(world: World, who: PersonId, country: int) -> float:
     return (
         factor
         * keenness(world, who)
+        * alignment(world, who)
         * world.years[world.year].pull[country]
         * (1 + settings.contact_effect * contacts / (contacts + 1))
     )
@@ -89,12 +90,12 @@ def choose_destination(world: World, who: PersonId) -> int:
 def _forward_rate(world: World, who: PersonId) -> float:
     person, year = world.people[who], world.years[world.year]
     if person.stage == Stage.NO_INTENTION:
-        return year.first_rate * person.eagerness
+        return year.first_rate * person.eagerness * alignment(world, who)
     if person.stage == Stage.PREPARATION:
         return _all_opportunities(world, who)
     baseline = year.later_rate
     if person.stage == Stage.INTENTION:
-        baseline = world.settings.planning_rate * keenness(world, who)
+        baseline = world.settings.planning_rate * keenness(world, who) * alignment(world, who)
     return baseline * person.eagerness * world.hurry[person.state[SEX]]
 
 

@@ -9,7 +9,7 @@ from lifeways.models.interface import Tables
 from lifeways.models.linked.config import Config
 from lifeways.models.linked.stage1.changes import factors_by_year
 from lifeways.models.linked.stage1.estimates import TYPICAL_YEAR, error_of, estimated
-from lifeways.models.linked.stage1.traits import Trait, cohorts_of
+from lifeways.models.linked.stage1.traits import GROWN, Trait, cohorts_of, shares_abroad
 from lifeways.models.linked.world.state import GRADUATES_AGE, VALUES
 from lifeways.tables.memo import remembering
 
@@ -20,9 +20,11 @@ _YEARS_AT_SCHOOL = np.array([3, 10, 15])  # like these
 _MEDIUM_LEAVING = 0.16  # its log odds of leaving, as a share of the graduates'; data/fit_people.py prints it
 _TREND_YEARS, _TREND_FADES = 20, 25
 _DIASPORA, _LARGER = -0.27, (0.1, 10)  # a larger one is less select; that script prints the elasticity too
-_ADULT, _ADULTS_ABROAD = 25, 0.8  # the share of emigrants who have that age is an assumption
+_ADULTS_ABROAD = 0.8  # the share of emigrants who are grown. An assumption
 _MOST_GONE, _MOST_GRADUATES = 0.8, 0.7  # of the graduates, and of the emigrants. Assumptions
 _MOST_ODDS = 300.0
+_MOST_MADE_UP = 1.5  # a level's share at birth over that at home. Runs seldom take away more of it
+_ROUNDS = 6
 _PRIOR = 30  # respondents' worth of trust in the table, in each of a survey's cohorts
 
 
@@ -34,7 +36,7 @@ def read_education(
 
     own, home = config.education, config.countries.home
     if own.attainment:
-        table = read_schooling(own.attainment, home, config.read)
+        table = read_schooling(own.attainment, home, config.read, TYPICAL_YEAR)
         notes = [
             f"Attainment is read for the cohorts {table['cohort'].min():.0f} to {table['cohort'].max():.0f}."
         ]
@@ -92,15 +94,25 @@ def education(config: Config, given: Tables) -> Trait:
 
 @remembering(2)
 def _by_cohort(given: Tables, cohorts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The log odds of going on, by cohort, sex and step; and the relative rates of leaving."""
-    odds = np.stack([_going_on(given, sex, cohorts) for sex in VALUES["sex"]], axis=1)
-    return odds, _leaving(given, _shares(np.exp(odds)), cohorts)
+    """The log odds of going on, by cohort, sex and step; and the relative rates of leaving.
+
+    Tables and surveys count those who stayed, so the levels that leave more were more common at birth.
+    """
+    at_home = _shares(np.exp(np.stack([_going_on(given, sex, cohorts) for sex in VALUES["sex"]], axis=1)))
+    gone = _share_abroad(given["national_population"], given["national_stocks"])
+    shares = at_home
+    for _ in range(_ROUNDS):
+        mix = _adults_mix(given["national_population"], shares, cohorts)
+        leaving = _leaving(given["national_schooling"]["graduates_leave"].iloc[0], mix, gone)
+        shares = at_home * np.minimum((1 - gone) / (1 - shares_abroad(leaving, mix, gone)), _MOST_MADE_UP)
+        shares /= shares.sum(axis=-1, keepdims=True)
+    return _log_odds(shares), leaving
 
 
 def _log_odds(shares: np.ndarray) -> np.ndarray:
     """Of going on to the medium level, and from there to the high one."""
-    low, medium, high = np.maximum(shares, 1e-9).T
-    return np.log(np.column_stack([(medium + high) / low, high / medium]))
+    low, medium, high = np.moveaxis(np.maximum(shares, 1e-9), -1, 0)
+    return np.log(np.stack([(medium + high) / low, high / medium], axis=-1))
 
 
 def _shares(odds: np.ndarray) -> np.ndarray:
@@ -128,7 +140,7 @@ def _going_on(given: Tables, sex: str, cohorts: np.ndarray) -> np.ndarray:
 
 
 def _adults(population: pd.DataFrame) -> pd.Series:
-    return population_at(population, TYPICAL_YEAR).groupby("age").sum().loc[_ADULT:]
+    return population_at(population, TYPICAL_YEAR).groupby("age").sum().loc[GROWN:]
 
 
 def _share_abroad(population: pd.DataFrame, stocks: pd.DataFrame) -> float:
@@ -140,22 +152,18 @@ def _share_abroad(population: pd.DataFrame, stocks: pd.DataFrame) -> float:
     return float(np.clip(abroad / (abroad + _adults(population).sum()), 1e-6, _MOST_GONE))
 
 
-def _leaving(given: Tables, shares: np.ndarray, cohorts: np.ndarray) -> np.ndarray:
-    """Relative rates at which adult graduates come to live abroad at the given multiple of everyone's rate.
+def _adults_mix(population: pd.DataFrame, shares: np.ndarray, cohorts: np.ndarray) -> np.ndarray:
+    people = _adults(population)
+    born = np.clip(TYPICAL_YEAR - people.index.to_numpy(int) - 3 - cohorts[0], 0, len(cohorts) - 1)
+    return np.average(shares[born].mean(axis=1), axis=0, weights=people)
+
+
+def _leaving(multiple: float, mix: np.ndarray, gone: float) -> np.ndarray:
+    """Relative rates at which adult graduates come to live abroad at this multiple of everyone's share.
 
     Where many are abroad, few graduates are left to go, so their rate must be the higher.
     """
-    people = _adults(given["national_population"])
-    born = np.clip(TYPICAL_YEAR - people.index.to_numpy(int) - 3 - cohorts[0], 0, len(cohorts) - 1)
-    mix = np.average(shares[born].mean(axis=1), axis=0, weights=people)
-    gone = _share_abroad(given["national_population"], given["national_stocks"])
-    wanted = min(
-        given["national_schooling"]["graduates_leave"].iloc[0], _MOST_GONE / gone, _MOST_GRADUATES / mix[-1]
-    )
-
+    wanted = min(multiple, _MOST_GONE / gone, _MOST_GRADUATES / mix[-1])
     odds = np.geomspace(1 / _MOST_ODDS, _MOST_ODDS, 401)[:, None] ** np.array([0, _MEDIUM_LEAVING, 1])
-    level = gone / (odds @ mix)
-    for _ in range(50):
-        rates = -np.expm1(-level[:, None] * odds)
-        level *= gone / (rates @ mix)
-    return np.array([np.interp(wanted, rates[:, -1] / gone, column) for column in odds.T])
+    multiples = shares_abroad(odds, mix, gone)[:, -1] / gone
+    return np.array([np.interp(wanted, multiples, column) for column in odds.T])

@@ -18,6 +18,7 @@ from lifeways.models.linked.world.state import FEMALE, FILED_VALUES, VALUES
 
 _DELAY_ENDS = 32  # the age by which a trait's effect on first marriage has faded
 _MOTHERS_AGE = 27
+GROWN = 25  # the age from which persons count in a share abroad
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,20 @@ class Trait:
 def cohorts_of(config: Config) -> np.ndarray:
     """The years of birth that a trait's shares go by."""
     return np.arange(config.first_year - WARM_UP - AGES, config.end + 1)
+
+
+def shares_abroad(leaving: np.ndarray, mix: np.ndarray, gone: float) -> np.ndarray:
+    """By value, when the share `gone` of a population with this `mix` has left, at relative rates `leaving`.
+
+    Axes of `leaving` before its last are kept.
+    """
+    level = np.zeros((*leaving.shape[:-1], 1))
+    while True:  # Newton's steps, which rise to the root
+        stayed = np.exp(-level * leaving)
+        lacking = gone - (1 - stayed) @ mix
+        if lacking.max() < 1e-9 * gone + 1e-14:
+            return 1 - stayed
+        level += (lacking / (stayed * leaving @ mix))[..., None]
 
 
 def space_with(traits: Sequence[Trait], values: dict[str, tuple[str, ...]] = FILED_VALUES) -> StateSpace:

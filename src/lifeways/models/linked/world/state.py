@@ -261,6 +261,7 @@ class Traits(Struct):
     pay_variance: np.ndarray
     keenness: np.ndarray
     keenest: float
+    alignment: np.ndarray  # and by value. It is set each year
 
 
 class Market(Struct):

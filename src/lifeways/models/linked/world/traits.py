@@ -83,3 +83,12 @@ def keenness(world: World, who: PersonId) -> float:
     for trait, variable in enumerate(world.traits.variables):
         factor *= world.traits.keenness[trait, world.people[who].state[variable]]
     return factor
+
+
+@kernel
+def alignment(world: World, who: PersonId) -> float:
+    """The factor on the steps to intention and to planning, and on opportunities."""
+    factor = 1.0
+    for trait, variable in enumerate(world.traits.variables):
+        factor *= world.traits.alignment[trait, world.people[who].state[variable]]
+    return factor
