@@ -251,13 +251,18 @@ stage1/traits.py:
   inheritance shifts a cohort's shares: ["range(200)", "range(1)", "inheritance"]
   rates are aligned on the changed schooling: ["(trait.usual for trait", "(trait.shares for trait", "schooling"]
 stage1/education.py:
-  all emigrants may be graduates: [", _MOST_GRADUATES / mix[-1]", "", "nearly emigrants"]
   a change of schooling goes by birth: ["cohorts + _REACHED_AT[1]", "cohorts", "schooling"]
   schooling stops rising: ["np.maximum(trend, 0)", "0 * trend", "schooling"]
   a survey's schooling is ignored: ["if \"survey_schooling\" in given and", "if False and", "survey schooling"]
-  graduates never run out: ["shares_abroad(odds, mix, gone)[:, -1] / gone", "odds[:, -1] / (odds @ mix)", "multiple"]
   too few graduates stay at home: ["_MOST_MADE_UP = 1.5", "_MOST_MADE_UP = 1", "multiple table"]
   graduates are made up without limit: ["_MOST_MADE_UP = 1.5", "_MOST_MADE_UP = 99", "half again"]
+  a counted attainment gives way too: ["if not own.attainment:", "if True:", "gives way"]
+  the destinations change schooling at home: ["population, usual,", "population, multiple,", "gives way"]
+stage1/graduates.py:
+  all emigrants may be graduates: [", _MOST_GRADUATES / mix[-1]", "", "nearly emigrants"]
+  graduates never run out: ["shares_abroad(odds, mix, gone)[:, -1] / gone", "odds[:, -1] / (odds @ mix)", "multiple"]
+  an estimate outranks a user's multiple: ["1 if is_known else _GIVES_WAY", "_GIVES_WAY", "gives way"]
+  an estimated multiple outranks attainment: ["1 if is_known else _GIVES_WAY", "1", "gives way"]
 stage1/founders.py:
   founders have women's education: ["[cohort, sex, :-1]", "[cohort, 0, :-1]", "founders"]
 stage1/marriage_ages.py:

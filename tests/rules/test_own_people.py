@@ -10,6 +10,8 @@ from schooled import EFFECTS, LEVELS, SHARES, national
 
 from lifeways.models.linked.config import Config
 from lifeways.models.linked.stage1 import marriage_ages
+from lifeways.models.linked.stage1.education import notes_on_graduates, read_education
+from lifeways.models.linked.stage1.estimates import estimated
 from lifeways.models.linked.stage1.founders import _draw_traits
 from lifeways.models.linked.stage1.pilot import with_fitted_needs
 from lifeways.models.linked.stage1.rate_table import family_rates
@@ -154,6 +156,35 @@ def test_graduates_are_at_most_half_again_as_common_at_birth_as_at_home():
 def test_graduates_are_never_nearly_all_of_the_emigrants():
     (trait,) = traits_of(config_of(), national(50, 100))
     assert SHARES[2] * trait.leaving[2] / (SHARES @ trait.leaving) == pytest.approx(0.7, abs=0.005)
+
+
+@pytest.mark.parametrize(
+    ("multiple", "abroad", "words"),
+    [(2, 100, []), (50, 100, ["lowered from 50 to 3.5"]), (2, 312_500, ["40% of graduates"])],
+)
+def test_a_multiple_that_runs_will_not_meet_is_noted(multiple, abroad, words):
+    notes = notes_on_graduates(config_of(), national(multiple, abroad))
+    assert len(notes) == len(words) and all(own in note for own, note in zip(words, notes, strict=True))
+
+
+def test_only_an_estimated_attainment_gives_way_to_the_multiple(tmp_path):
+    def graduates(abroad=1000, **keys):
+        config, given = config_of(countries={"home": "ZMB"}, education=EFFECTS | keys), national(1, abroad)
+        tables, notes = read_education(config, given["national_population"], given["national_stocks"])
+        table = tables["national_schooling"].groupby("cohort")[list(LEVELS)].mean()
+        assert table.sum(axis=1).to_numpy() == pytest.approx(1, abs=1e-3)
+        return np.interp(1977, table.index, table["high"]), any("is lowered" in note for note in notes)
+
+    (shipped, is_noted), usual = (
+        graduates(graduates_leave=1),
+        estimated("people", "ZMB")["graduates_leave"].item(),
+    )
+    assert not is_noted and shipped * usual > 1
+    assert graduates(graduates_leave=usual) == (pytest.approx(0.7 / usual), True)
+    between = shipped**0.4 * (0.7 / usual) ** 0.6
+    assert graduates() == graduates(abroad=100_000) == (pytest.approx(between), True)
+    national()["national_schooling"].to_csv(tmp_path / "counted.csv", index=False)
+    assert graduates(attainment=str(tmp_path / "counted.csv")) == (pytest.approx(SHARES[2]), False)
 
 
 def test_each_period_has_its_own_ages_at_marriage():

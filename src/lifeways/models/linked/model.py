@@ -22,6 +22,7 @@ from lifeways.models.linked.output.districts import add_up as add_up
 from lifeways.models.linked.plausible import draw_factors, read_factors
 from lifeways.models.linked.sections import Decision, Migration
 from lifeways.models.linked.stage1.abroad import return_rates, return_rows
+from lifeways.models.linked.stage1.education import notes_on_graduates
 from lifeways.models.linked.stage1.estimates import notes_on_estimates
 from lifeways.models.linked.stage1.everyone import real_persons as real_persons
 from lifeways.models.linked.stage1.founders import draw_founders, too_many_abroad
@@ -62,6 +63,7 @@ def check(config: Config) -> list[str]:
     return [
         *tables["notes"]["note"],
         *tables["national_notes"]["note"],
+        *notes_on_graduates(config, tables),
         *_return_notes(config, tables),
         *gaps,
         *notes_on_estimates(config),
@@ -133,7 +135,8 @@ def estimate(config: Config) -> Tables:
 
 def align(config: Config, given: Tables) -> Tables:
     tables = read_national(config) | _hidden_returns(config, given)
-    notes = [*tables["national_notes"]["note"], *_return_notes(config, given)]
+    notes = [*tables["national_notes"]["note"], *notes_on_graduates(config, given | tables)]
+    notes += _return_notes(config, given)
     tables["national_notes"] = pd.DataFrame({"note": pd.Series(notes, dtype=object)})
     tables |= family_rates(config, given | tables, given["smoothed_rates"])
     run = _pilot(config, given | tables) if config.economy.pilot_persons else None

@@ -13,9 +13,10 @@ from lifeways.forecast.table import QUANTILES
 from lifeways.models.interface import Tables
 from lifeways.models.linked.anchoring.evidence import notes_on_levers
 from lifeways.models.linked.assumptions import TOO_FEW
-from lifeways.models.linked.report.education import _GROWN, _NAMES
+from lifeways.models.linked.report.education import _NAMES
 from lifeways.models.linked.report.forecast import Forecast
 from lifeways.models.linked.report.places import place_name
+from lifeways.models.linked.stage1.traits import GROWN
 from lifeways.report.forecasts import opening
 from lifeways.report.results import BASELINE, Results
 from lifeways.report.scenarios import OnForecast
@@ -154,7 +155,7 @@ def _leavers(results: Results, since: int) -> Iterator[pd.DataFrame]:
         }
         if results.has("education_moves"):
             moves = results.table("education_moves", scenario)
-            grown = moves[(moves["year"] >= since) & (moves["age"] >= _GROWN)]
+            grown = moves[(moves["year"] >= since) & (moves["age"] >= GROWN)]
             counts["education"] = _counted(grown, "education", "departures", _NAMES)
         for by, own in counts.items():
             columns = {"group": list(own.index), "share": own.to_numpy() / max(own.sum(), 1)}

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from lifeways.models.linked.report.tallies import Tallies
+from lifeways.models.linked.stage1.traits import GROWN
 from lifeways.models.linked.world.state import VALUES
 from lifeways.report.blocks import ASSUMED, Chart, Section, present
 from lifeways.report.draw import Series, compare, plot
@@ -12,7 +13,6 @@ from lifeways.report.words import amount, percent, ratio
 
 _LEVELS = list(VALUES["education"])
 _NAMES = {"low": "Primary or none", "medium": "Secondary", "high": "Tertiary"}
-_GROWN = 25
 
 
 def section(tallies: Tallies) -> Section | None:
@@ -21,7 +21,7 @@ def section(tallies: Tallies) -> Section | None:
     people = _summed(tallies, "education", ["year", "residence", "education"])
     natives = (people["persons"] - people["born_abroad"]).unstack("education")[_LEVELS]
     lead = (
-        f"Among those aged {_GROWN} and over. A level counts once it is begun. How readily graduates "
+        f"Among those aged {GROWN} and over. A level counts once it is begun. How readily graduates "
         "leave is an input (education.graduates_leave), so these figures are no test of it."
     )
     charts = present(_movers(tallies, natives.xs("home", level="residence").sum()), _abroad(natives))
@@ -30,7 +30,7 @@ def section(tallies: Tallies) -> Section | None:
 
 def _summed(tallies: Tallies, name: str, keys: list[str]) -> pd.DataFrame:
     table = tallies.results.table(name).astype({key: str for key in keys if key != "year"})
-    return table[table["age"] >= _GROWN].groupby(keys).sum(numeric_only=True)
+    return table[table["age"] >= GROWN].groupby(keys).sum(numeric_only=True)
 
 
 def _movers(tallies: Tallies, at_home: pd.Series) -> Chart | None:
