@@ -136,7 +136,7 @@ def test_a_survey_replaces_the_tables_schooling_for_its_sex():
     assert trait.shares[-30] == pytest.approx(np.array([[0.1, 0.6, 0.3], SHARES]), abs=1e-4)
 
 
-@pytest.mark.parametrize("abroad", [100, 250_000])
+@pytest.mark.parametrize("abroad", [100, 250_000, 500_000])
 def test_graduates_are_abroad_at_their_multiple_and_at_home_as_in_the_table(abroad):
     from scipy.optimize import brentq
 
@@ -148,14 +148,10 @@ def test_graduates_are_abroad_at_their_multiple_and_at_home_as_in_the_table(abro
     assert born * stayed / (1 - gone) == pytest.approx(SHARES, rel=1e-3)
 
 
-def test_graduates_are_at_most_half_again_as_common_at_birth_as_at_home():
-    (trait,) = traits_of(config_of(), national(4, 400_000))
-    assert trait.shares[0, 0, 2] / SHARES[2] == pytest.approx(1.5, abs=0.1)
-
-
-def test_graduates_are_never_nearly_all_of_the_emigrants():
-    (trait,) = traits_of(config_of(), national(50, 100))
-    assert SHARES[2] * trait.leaving[2] / (SHARES @ trait.leaving) == pytest.approx(0.7, abs=0.005)
+@pytest.mark.parametrize("abroad", [100, 150_000])
+def test_graduates_are_never_nearly_all_of_the_emigrants(abroad):
+    (trait,), gone = traits_of(config_of(), national(50, abroad)), 0.8 * abroad / (1e6 + 0.8 * abroad)
+    assert (trait.shares[0, 0, 2] - (1 - gone) * SHARES[2]) / gone == pytest.approx(0.7, abs=0.005)
 
 
 @pytest.mark.parametrize(

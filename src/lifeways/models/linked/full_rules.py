@@ -123,7 +123,7 @@ class Education(Section):
     attainment: DataFiles | None = None
     """Barro and Lee's files, or `sex, cohort, low, medium, high`. If empty, the shipped estimates."""
     graduates_leave: float | None = Field(None, gt=0, le=200)
-    """The share of adult graduates who live abroad, over that of all adults. If empty, it is estimated."""
+    """The share of adult graduates abroad in 2010, over that of all adults. If empty, it is estimated."""
     wage_return: float = Field(0.09, ge=0, le=0.3)
     """The rise in the logarithm of the wage for a year at school."""
     marrying: tuple[Factor, Factor] = (0.55, 0.25)

@@ -13,6 +13,7 @@ from lifeways.models.linked.stage1.graduates import (
     estimated_multiple,
     leaving_rates,
     notes_on_multiple,
+    possible_multiple,
     share_abroad,
     with_fewer_graduates,
 )
@@ -25,8 +26,7 @@ _TABLES = ("national_schooling", "survey_schooling", "national_population", "nat
 _REACHED_AT = np.array([0, 12, GRADUATES_AGE])  # when secondary and tertiary school begin. Assumptions,
 _YEARS_AT_SCHOOL = np.array([3, 10, 15])  # like these
 _TREND_YEARS, _TREND_FADES = 20, 25
-_MOST_MADE_UP = 1.5  # a level's share at birth over that at home. Runs seldom take away more of it
-_ROUNDS = 6  # in which those shares and the rates of leaving settle
+_ROUNDS = 8  # in which the shares at birth and the rates of leaving settle
 _PRIOR = 30  # respondents' worth of trust in the table, in each of a survey's cohorts
 
 
@@ -113,18 +113,20 @@ def _by_cohort(given: Tables, cohorts: np.ndarray) -> tuple[np.ndarray, np.ndarr
     Tables and surveys count those who stayed, so the levels that leave more were more common at birth.
     """
     at_home = _shares(np.exp(np.stack([_going_on(given, sex, cohorts) for sex in VALUES["sex"]], axis=1)))
-    multiple, people = (
-        given["national_schooling"]["graduates_leave"].iloc[0],
-        adults(given["national_population"]),
-    )
+    people = adults(given["national_population"])
     gone = share_abroad(given["national_population"], given["national_stocks"])
-    shares, born = at_home, np.clip(people.index - cohorts[0], 0, len(cohorts) - 1)
+
+    def mix(shares: np.ndarray) -> np.ndarray:
+        born = np.clip(people.index - cohorts[0], 0, len(cohorts) - 1)
+        return np.average(shares[born].mean(axis=1), axis=0, weights=people)
+
+    asked, shares = given["national_schooling"]["graduates_leave"].iloc[0], at_home
+    multiple = possible_multiple(asked, mix(at_home)[-1], gone)
     for _ in range(_ROUNDS):
-        mix = np.average(shares[born].mean(axis=1), axis=0, weights=people)
-        leaving = leaving_rates(multiple, mix, gone)
-        shares = at_home * np.minimum((1 - gone) / (1 - shares_abroad(leaving, mix, gone)), _MOST_MADE_UP)
+        leaving = leaving_rates(multiple, mix(shares), gone)
+        shares = at_home / (1 - shares_abroad(leaving, mix(shares), gone))
         shares /= shares.sum(axis=-1, keepdims=True)
-    return _log_odds(shares), leaving, notes_on_multiple(multiple, mix, gone)
+    return _log_odds(shares), leaving, notes_on_multiple(asked, multiple, gone)
 
 
 def _log_odds(shares: np.ndarray) -> np.ndarray:

@@ -12,7 +12,7 @@ _DIASPORA, _LARGER = -0.27, (0.1, 10)  # a larger one is less select; that scrip
 _ADULTS_ABROAD = 0.8  # the share of emigrants who are grown. An assumption
 _MOST_GONE, _MOST_GRADUATES = 0.8, 0.7  # of the graduates, and of the emigrants. Assumptions
 _MOST_ODDS = 300.0
-_WITHIN_REACH = 1 / 3  # the share of graduates that runs can send abroad
+_WITHIN_REACH = 1 / 3  # of the graduates. Runs can fall short of sending more abroad
 _GIVES_WAY, _LEAST_LEFT = 0.6, 0.25  # of two estimates that clash, the share is the less certain
 
 
@@ -53,30 +53,34 @@ def with_fewer_graduates(
     return table, [note] * bool(left < 0.95)
 
 
+def possible_multiple(multiple: float, at_home: float, gone: float) -> float:
+    """`at_home` is the share of graduates among the adults who stayed."""
+    most_born = at_home * (1 - gone) + _MOST_GRADUATES * gone
+    return min(multiple, _MOST_GONE / gone, _MOST_GRADUATES / most_born)
+
+
 def leaving_rates(multiple: float, mix: np.ndarray, gone: float) -> np.ndarray:
     """Relative rates at which adult graduates come to live abroad at this multiple of everyone's share.
 
     Where many are abroad, few graduates are left to go, so their rate must be the higher.
     """
-    wanted = min(multiple, _MOST_GONE / gone, _MOST_GRADUATES / mix[-1])
     odds = np.geomspace(1 / _MOST_ODDS, _MOST_ODDS, 401)[:, None] ** np.array([0, _MEDIUM_LEAVING, 1])
     multiples = shares_abroad(odds, mix, gone)[:, -1] / gone
-    return np.array([np.interp(wanted, multiples, column) for column in odds.T])
+    return np.array([np.interp(multiple, multiples, column) for column in odds.T])
 
 
-def notes_on_multiple(multiple: float, mix: np.ndarray, gone: float) -> list[str]:
+def notes_on_multiple(multiple: float, possible: float, gone: float) -> list[str]:
     """Where runs will not meet it."""
-    abroad = shares_abroad(leaving_rates(multiple, mix, gone), mix, gone)[-1]
-    notes = []
-    if abroad / gone < 0.95 * multiple:
+    abroad, notes = possible * gone, []
+    if possible < 0.95 * multiple:
         notes.append(
-            f"The graduates' multiple is lowered from {multiple:g} to {abroad / gone:.1f}, so that at most "
+            f"The graduates' multiple is lowered from {multiple:g} to {possible:.1f}, so that at most "
             f"{_MOST_GRADUATES:.0%} of adult emigrants are graduates and {_MOST_GONE:.0%} of graduates are "
             "abroad. Check education.graduates_leave and education.attainment."
         )
     if abroad > _WITHIN_REACH:
         notes.append(
-            f"By their multiple, {abroad:.0%} of graduates would live abroad in {TYPICAL_YEAR}. Runs fall "
-            "short of such shares, because families follow whatever their education."
+            f"By their multiple, {abroad:.0%} of graduates would live abroad in {TYPICAL_YEAR}. Runs can "
+            "fall short of such a share, because families follow whatever their education."
         )
     return notes
