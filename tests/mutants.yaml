@@ -141,6 +141,7 @@ anchoring/selection.py:
   the forecast holds the mean of all years: ["[-_HELD:]", "", "forecast holds"]
   a scenario aligns its graduates anew: ["if year and not self._replays", "if year", "scenario replays"]
 anchoring/quarter.py:
+  a new factor draws no wait anew: [" or is_aligned_anew", "", "factor reaches"]
   a new factor misses those without an intention: ["alignment(world, who) != 1", "False", "factor reaches"]
   first migrants are not selected: ["and _is_picked(world, who, key, draws)", "", "selected"]
   those sent home are of any age: [" / _returning(world, who)", "", "sent home age"]
@@ -254,12 +255,19 @@ stage1/education.py:
   a change of schooling goes by birth: ["cohorts + _REACHED_AT[1]", "cohorts", "schooling"]
   schooling stops rising: ["np.maximum(trend, 0)", "0 * trend", "schooling"]
   a survey's schooling is ignored: ["if \"survey_schooling\" in given and", "if False and", "survey schooling"]
-  too few graduates stay at home: ["at_home / (1 - shares_abroad(leaving, mix, gone))", "at_home * 1", "multiple table"]
   a counted attainment gives way too: ["if not own.attainment:", "if True:", "gives way"]
   the destinations change schooling at home: ["population, usual,", "population, multiple,", "gives way"]
+  a sending part is born with more graduates: ["sending * shares_abroad", "shares_abroad", "sending part"]
+  all rounds of attainment count alike: ["config.read, TYPICAL_YEAR)", "config.read)", "round"]
 stage1/graduates.py:
   all emigrants may be graduates: [", _MOST_GRADUATES / most_born", "", "nearly emigrants"]
   graduates never run out: ["shares_abroad(odds, mix, gone)[:, -1] / gone", "odds[:, -1] / (odds @ mix)", "multiple"]
+  all graduates may be abroad: ["multiple, _MOST_GONE / gone,", "multiple,", "noted"]
+  too few graduates stay at home: ["at_home / (1 - np.minimum(abroad, _MOST_GONE))", "at_home", "multiple table"]
+  no one is abroad without stocks: ["if stocks.empty:", "if False:", "without stocks"]
+  a sending part lowers the multiple: [" * gone * sending", " * gone", "sending part"]
+  attainment gives way without limit: ["_GIVES_WAY), _LEAST_LEFT,", "_GIVES_WAY), 0,", "gives way"]
+  attainment gives way too little: [" - min(gone, _MOST_GONE / multiple)", "", "gives way"]
   an estimate outranks a user's multiple: ["1 if is_known else _GIVES_WAY", "_GIVES_WAY", "gives way"]
   an estimated multiple outranks attainment: ["1 if is_known else _GIVES_WAY", "1", "gives way"]
 stage1/founders.py:

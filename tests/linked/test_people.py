@@ -84,11 +84,14 @@ def test_attainment_is_the_files_and_births_are_the_national_tables(tunisia):
     assert total == pytest.approx(5 * rates["rate"].sum() / 21, rel=4 * error)
 
 
-def test_graduates_are_abroad_at_the_multiple_that_was_asked_for(tunisia):
-    grown = table(tunisia, "education").query("year == 2010 and age >= 25")
+def test_graduates_are_abroad_at_the_multiple_that_was_asked_for():
+    """So many are abroad that the rates of leaving alone would fall far short."""
+    keys = {"persons": 40_000, "start": 2010, "end": 2010, "burn_in": 40, "founders": {"abroad": 0.03}}
+    keys |= {"education": {"enabled": True, "graduates_leave": 5}, "economy": {"pilot_persons": 0}}
+    grown = run(rules="full", histories=False, **keys)["education"].query("year == 2010 and age >= 25")
     born = (grown["persons"] - grown["born_abroad"]).groupby([grown["residence"], grown["education"]]).sum()
     abroad, everyone = born["host"], born["host"] + born["home"]
-    share, due = abroad["high"] / abroad.sum(), 2.5 * everyone["high"] / everyone.sum()
+    share, due = abroad["high"] / abroad.sum(), 5 * everyone["high"] / everyone.sum()
     assert share == pytest.approx(due, abs=3 * np.sqrt(due * (1 - due) / abroad.sum()))
 
 
@@ -181,6 +184,9 @@ def test_check_says_what_is_estimated_and_how_well(tmp_path, monkeypatch):
     ):
         assert any(what in note and "estimate" in note and "miss" in note for note in notes), what
     assert not any("Senegal: the ages" in note or "Senegal: the share of poor" in note for note in notes)
+    assert "multiple is lowered from 200" in " ".join(
+        check_study([], [{"education.graduates_leave": 200}]).notes
+    )
     with pytest.raises(InputError, match=r"education\.enabled"):
         check_study(
             [], [{"education.enabled": False, "changes": [{"target": "rates.schooling", "scale": 2}]}]

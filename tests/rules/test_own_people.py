@@ -16,7 +16,7 @@ from lifeways.models.linked.stage1.founders import _draw_traits
 from lifeways.models.linked.stage1.pilot import with_fitted_needs
 from lifeways.models.linked.stage1.rate_table import family_rates
 from lifeways.models.linked.stage1.study_traits import traits_of
-from lifeways.models.linked.stage1.traits import cohorts_of, passing_on
+from lifeways.models.linked.stage1.traits import cohorts_of, passing_on, shares_abroad
 from lifeways.models.linked.world.years import conditions_of, years_of
 
 SMOOTHED = pd.DataFrame(
@@ -156,31 +156,72 @@ def test_graduates_are_never_nearly_all_of_the_emigrants(abroad):
 
 @pytest.mark.parametrize(
     ("multiple", "abroad", "words"),
-    [(2, 100, []), (50, 100, ["lowered from 50 to 3.5"]), (2, 312_500, ["40% of graduates"])],
+    [
+        (2, 100, []),
+        (50, 100, ["lowered from 50 to 3.5"]),
+        (2, 312_500, ["40% of the simulated"]),
+        (2, 1_875_000, ["from 2 to 1.3", "80% of the simulated"]),
+    ],
 )
 def test_a_multiple_that_runs_will_not_meet_is_noted(multiple, abroad, words):
     notes = notes_on_graduates(config_of(), national(multiple, abroad))
     assert len(notes) == len(words) and all(own in note for own, note in zip(words, notes, strict=True))
 
 
-def test_only_an_estimated_attainment_gives_way_to_the_multiple(tmp_path):
-    def graduates(abroad=1000, **keys):
-        config, given = config_of(countries={"home": "ZMB"}, education=EFFECTS | keys), national(1, abroad)
-        tables, notes = read_education(config, given["national_population"], given["national_stocks"])
-        table = tables["national_schooling"].groupby("cohort")[list(LEVELS)].mean()
-        assert table.sum(axis=1).to_numpy() == pytest.approx(1, abs=1e-3)
-        return np.interp(1977, table.index, table["high"]), any("is lowered" in note for note in notes)
+def test_without_stocks_the_assumed_share_is_abroad():
+    given, config = national(2, 250_000), config_of(founders={"abroad": 1 / 9})
+    without = given | {"national_stocks": given["national_stocks"].iloc[:0]}
+    (counted,), (assumed,) = (traits_of(config, own) for own in (given, without))
+    assert assumed.shares == pytest.approx(counted.shares) and assumed.shares[0, 0, 2] > 0.24
 
-    (shipped, is_noted), usual = (
-        graduates(graduates_leave=1),
-        estimated("people", "ZMB")["graduates_leave"].item(),
+
+def test_a_sending_part_is_born_like_the_country_and_sends_the_same_people():
+    (trait,) = traits_of(config_of(demography={"sending_share": 0.001}), national(3.4, 140_000))
+    gone = 0.8 * 140_000 / (1e6 + 0.8 * 140_000)
+    assert trait.shares[0, 0] == pytest.approx(SHARES, abs=1e-3)
+    assert SHARES[2] * shares_abroad(trait.leaving, SHARES, gone)[2] / gone == pytest.approx(0.68, abs=0.002)
+
+
+def test_graduates_who_stay_while_nearly_all_others_leave_have_finite_shares():
+    given = national(0.1, 3_000_000)
+    given["national_schooling"] = given["national_schooling"].assign(low=0.1, medium=0.2, high=0.7)
+    (trait,) = traits_of(config_of(), given)
+    assert trait.shares.sum(axis=-1) == pytest.approx(1) and np.isfinite(trait.leaving).all()
+
+
+def zambia(abroad=1000, **keys):
+    """The share of graduates among its made-up adults, and the notes."""
+    config, given = config_of(countries={"home": "ZMB"}, education=EFFECTS | keys), national(1, abroad)
+    tables, notes = read_education(config, given["national_population"], given["national_stocks"])
+    table = tables["national_schooling"].groupby("cohort")[list(LEVELS)].mean()
+    assert table.sum(axis=1).to_numpy() == pytest.approx(1, abs=1e-3)
+    return np.interp(1977, table.index, table["high"]), " ".join(
+        notes + notes_on_graduates(config, given | tables)
     )
-    assert not is_noted and shipped * usual > 1
-    assert graduates(graduates_leave=usual) == (pytest.approx(0.7 / usual), True)
-    between = shipped**0.4 * (0.7 / usual) ** 0.6
-    assert graduates() == graduates(abroad=100_000) == (pytest.approx(between), True)
-    national()["national_schooling"].to_csv(tmp_path / "counted.csv", index=False)
-    assert graduates(attainment=str(tmp_path / "counted.csv")) == (pytest.approx(SHARES[2]), False)
+
+
+def test_an_estimated_attainment_gives_way_wholly_to_a_users_multiple():
+    shipped, notes = zambia(graduates_leave=1)
+    assert "lowered" not in notes and shipped > 0.07
+    lowered, notes = zambia(12_500, graduates_leave=15)
+    gone = 0.01 / 1.01
+    assert (1 - gone) * lowered + gone * 0.7 == pytest.approx(0.7 / 15)
+    assert "adults is lowered" in notes and "multiple is lowered" not in notes
+    least, notes = zambia(graduates_leave=200)
+    assert least == pytest.approx(shipped / 4) and "multiple is lowered" in notes
+
+
+def test_it_gives_way_in_part_to_an_estimated_multiple_whatever_the_destinations():
+    usual = estimated("people", "ZMB").iloc[0]
+    gone, shipped = usual["usually_abroad"], zambia(graduates_leave=1)[0]
+    wholly = zambia(1.25e6 * gone / (1 - gone), graduates_leave=usual["graduates_leave"])[0]
+    assert zambia()[0] == zambia(100_000)[0] == pytest.approx(shipped**0.4 * wholly**0.6)
+
+
+def test_a_counted_attainment_never_gives_way_and_is_that_of_the_round_of_2010(tmp_path):
+    rows = "Zambia,2010,MF,28,37,0,50,30,20\nZambia,2000,MF,25,34,0,50,0,50\nZambia,2015,MF,33,42,0,50,0,50\n"
+    (tmp_path / "counted.csv").write_text("country,year,sex,agefrom,ageto,lu,lp,ls,lh\n" + rows)
+    assert zambia(attainment=str(tmp_path / "counted.csv"))[0] == pytest.approx(0.2)
 
 
 def test_each_period_has_its_own_ages_at_marriage():

@@ -26,7 +26,7 @@ class Censuses:
         (trait,), self.world = traits_of(config, family.given), family.world
         self.world.by_trait = np.zeros((1, years, *self.world.by_trait.shape[2:]), np.int32)
         self.selection = Selection(config, 0, trait, 2000 + (aligned or years), baseline)
-        self.changed = [self.selection.begin_year(self.world)]
+        self.selection.begin_year(self.world)
 
     def count(self, persons, place=HOST, age=30, kept=Kept.PERSONS):
         cells = self.world.by_trait[0, self.world.year].reshape(2, 2, -1, 4, len(Kept))
@@ -38,7 +38,7 @@ class Censuses:
         self.count(emigrants)
         self.count(BORN - emigrants, HOME)
         self.world.year += 1
-        self.changed.append(self.selection.begin_year(self.world))
+        self.selection.begin_year(self.world)
         assert (self.world.traits.alignment[0, :GRADUATE] == 1).all()
         return self.world.traits.alignment[0, GRADUATE]
 
@@ -88,7 +88,6 @@ def test_the_forecast_holds_the_factors_mean_of_ten_years():
     censuses = Censuses(15, aligned=11)
     factors = [censuses.year(share) for share in [0.3] * 11 + [0.9] * 3]
     assert factors[11:] == pytest.approx([np.exp(np.log(factors[1:11]).mean())] * 3)
-    assert censuses.changed == [False] + [True] * 12 + [False] * 2
 
 
 def test_a_scenario_replays_its_baselines_factor():
@@ -120,5 +119,5 @@ def test_a_new_factor_reaches_graduates_who_have_no_intention_yet():
     for who in people:
         family.think(who, Stage.NO_INTENTION, after=30)
     family.world.traits.alignment[0, GRADUATE] = 10
-    family.quarter(hurry=2)
+    family.quarter()
     assert [family[who].decision_due < 2029 for who in people] == [False, False, True]

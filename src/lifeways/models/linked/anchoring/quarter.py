@@ -94,13 +94,15 @@ def begin_quarter(world: World, starts_deciding: bool) -> None:
     if world.elsewhere != 0:
         move_elsewhere(world)
         care_for_dependants(world)
-    for slot in range(list_marked(world, world.watched, world.hurry_changed > 0 or starts_deciding)):
+    is_aligned_anew = world.month % 12 == 0 and len(world.traits.variables) > 0
+    everyone = world.hurry_changed > 0 or starts_deciding or is_aligned_anew
+    for slot in range(list_marked(world, world.watched, everyone)):
         who = listed_mover(world, slot)
         person = world.people[who]
         if person.household == NOBODY:
             continue
         has_new_rate = Stage.INTENTION <= person.stage <= Stage.PREPARATION
-        if person.stage == Stage.NO_INTENTION and world.month % 12 == 0:
+        if person.stage == Stage.NO_INTENTION and is_aligned_anew:
             has_new_rate = alignment(world, who) != 1
         if person.age_group != CHILD and is_emigrant(world, who):
             _review_stay(world, who)

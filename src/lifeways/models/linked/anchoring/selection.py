@@ -31,13 +31,11 @@ class Selection:
             yearly = baseline[self._column].groupby(baseline["time"].astype(int)).first()
             self._factors, self._replays = yearly.reindex(years, method="nearest").to_numpy(), True
 
-    def begin_year(self, world: World) -> bool:
-        """Set the year's factor in the world, and say whether it has changed."""
+    def begin_year(self, world: World) -> None:
         year, factors = world.year, self._factors
         if year and not self._replays:
             factors[year] = self._aligned(world) if year <= self._last else self._held()
         world.traits.alignment[self._number, len(self._leaving) - 1] = factors[year]
-        return year > 0 and factors[year] != factors[year - 1]
 
     def _aligned(self, world: World) -> float:
         year = world.year

@@ -69,7 +69,9 @@ class Steering:
         self._counted = np.zeros((*self._shape, len(Count)))
 
     def begin_quarter(self, world: World) -> None:
-        reselected = [each.begin_year(world) for each in self._selections if world.month % 12 == 0]
+        if world.month % 12 == 0:
+            for selection in self._selections:
+                selection.begin_year(world)
         if world.month == 0:
             send_first_migrants(world, self._first / self.scale, rounding=self._rounding)
         world.prospects.fill(0)
@@ -92,7 +94,7 @@ class Steering:
 
         for name in ("opportunities", "permits", "returning", "sent_home", "struck_off", "unregistered"):
             world.levels[name][self._own] = getattr(quarter, name)
-        world.hurry_changed = int(any(reselected) or (world.hurry != quarter.hurry[0]).any())
+        world.hurry_changed = int((world.hurry != quarter.hurry[0]).any())
         world.hurry[:], world.elsewhere = quarter.hurry[0], float(quarter.elsewhere[0, 0])
         if (fleeing := self._aim.displaced[number] * QUARTER / self.scale).any():
             world.fleeing[self._own] = np.round((fleeing + unfled).sum(axis=1) + self._rounding)

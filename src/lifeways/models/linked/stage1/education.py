@@ -15,6 +15,7 @@ from lifeways.models.linked.stage1.graduates import (
     notes_on_multiple,
     possible_multiple,
     share_abroad,
+    shares_at_birth,
     with_fewer_graduates,
 )
 from lifeways.models.linked.stage1.traits import Trait, cohorts_of, shares_abroad
@@ -54,16 +55,19 @@ def read_education(
         ]
     if own.graduates_leave is not None:
         usual = multiple = own.graduates_leave
+        gone = share_abroad(population, stocks, config.founders.abroad)
     else:
         people = _shipped("people", home, "education.graduates_leave").iloc[0]
-        usual, multiple = people["graduates_leave"], estimated_multiple(people, population, stocks)
+        # The usual figures, so that the destinations do not change schooling at home.
+        usual, gone = people["graduates_leave"], people["usually_abroad"]
+        multiple = estimated_multiple(people, population, stocks)
         missed = np.exp(error_of("graduates' emigration"))
         notes.append(
             f"Graduates are estimated to emigrate at {multiple:g} times everyone's rate. Such estimates miss "
             f"by a factor of {missed:.1f} on average. Set education.graduates_leave."
         )
-    if not own.attainment:  # by the usual multiple, so that the destinations do not change schooling at home
-        table, lowered = with_fewer_graduates(table, population, usual, own.graduates_leave is not None)
+    if not own.attainment:
+        table, lowered = with_fewer_graduates(table, population, usual, gone, own.graduates_leave is not None)
         notes += lowered
     notes.append(
         "It is an assumption that schooling goes on rising for later cohorts, ever more slowly. So are its "
@@ -75,7 +79,7 @@ def read_education(
 def notes_on_graduates(config: Config, given: Tables) -> list[str]:
     if not config.uses("education"):
         return []
-    return list(_by_cohort(_needed(given), cohorts_of(config))[2])
+    return list(_by_cohort(*_grounds(config, given))[2])
 
 
 def _shipped(name: str, country: str, key: str) -> pd.DataFrame:
@@ -86,7 +90,7 @@ def _shipped(name: str, country: str, key: str) -> pd.DataFrame:
 
 def education(config: Config, given: Tables) -> Trait:
     own, cohorts = config.education, cohorts_of(config)
-    odds, leaving, _ = _by_cohort(_needed(given), cohorts)
+    odds, leaving, _ = _by_cohort(*_grounds(config, given))
     more = factors_by_year(config, "rates.schooling", cohorts + _REACHED_AT[1])
     return Trait(
         "education",
@@ -102,30 +106,32 @@ def education(config: Config, given: Tables) -> Trait:
     )
 
 
-def _needed(given: Tables) -> Tables:
-    return {name: given[name] for name in _TABLES if name in given}
+def _grounds(config: Config, given: Tables) -> tuple[Tables, np.ndarray, float, float]:
+    tables = {name: given[name] for name in _TABLES if name in given}
+    return tables, cohorts_of(config), config.founders.abroad, config.demography.sending_share
 
 
 @remembering(2)
-def _by_cohort(given: Tables, cohorts: np.ndarray) -> tuple[np.ndarray, np.ndarray, list[str]]:
+def _by_cohort(
+    given: Tables, cohorts: np.ndarray, assumed_abroad: float, sending: float
+) -> tuple[np.ndarray, np.ndarray, list[str]]:
     """The log odds of going on, by cohort, sex and step; the relative rates of leaving; and notes.
 
-    Tables and surveys count those who stayed, so the levels that leave more were more common at birth.
+    The sending part is born like the whole country, so its size does not change who the emigrants are.
     """
     at_home = _shares(np.exp(np.stack([_going_on(given, sex, cohorts) for sex in VALUES["sex"]], axis=1)))
     people = adults(given["national_population"])
-    gone = share_abroad(given["national_population"], given["national_stocks"])
+    gone = share_abroad(given["national_population"], given["national_stocks"], assumed_abroad)
 
     def mix(shares: np.ndarray) -> np.ndarray:
         born = np.clip(people.index - cohorts[0], 0, len(cohorts) - 1)
         return np.average(shares[born].mean(axis=1), axis=0, weights=people)
 
     asked, shares = given["national_schooling"]["graduates_leave"].iloc[0], at_home
-    multiple = possible_multiple(asked, mix(at_home)[-1], gone)
+    multiple = possible_multiple(asked, mix(at_home)[-1], gone, sending)
     for _ in range(_ROUNDS):
         leaving = leaving_rates(multiple, mix(shares), gone)
-        shares = at_home / (1 - shares_abroad(leaving, mix(shares), gone))
-        shares /= shares.sum(axis=-1, keepdims=True)
+        shares = shares_at_birth(at_home, sending * shares_abroad(leaving, mix(shares), gone))
     return _log_odds(shares), leaving, notes_on_multiple(asked, multiple, gone)
 
 

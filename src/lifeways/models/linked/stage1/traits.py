@@ -48,12 +48,13 @@ def shares_abroad(leaving: np.ndarray, mix: np.ndarray, gone: float) -> np.ndarr
     Axes of `leaving` before its last are kept.
     """
     level = np.zeros((*leaving.shape[:-1], 1))
-    while True:  # Newton's steps, which rise to the root
+    for _ in range(100):  # Newton's steps, which rise to the root
         stayed = np.exp(-level * leaving)
         lacking = gone - (1 - stayed) @ mix
         if lacking.max() < 1e-9 * gone + 1e-14:
-            return 1 - stayed
+            break
         level += (lacking / (stayed * leaving @ mix))[..., None]
+    return 1 - stayed
 
 
 def space_with(traits: Sequence[Trait], values: dict[str, tuple[str, ...]] = FILED_VALUES) -> StateSpace:

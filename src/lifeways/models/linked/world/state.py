@@ -40,7 +40,7 @@ HOME, HOST = range(2)  # places. HOME is also the first country, and HOST the fi
 COUNTRIES = len(VALUES["country"])
 
 # The power of a trait's relative rate of leaving that acts on each of two steps. It is above a half because
-# the steps saturate and families follow; fitted on a sixth of the countries by benchmarks/people.py.
+# the steps saturate and families follow. The alignment does the rest, and does nearly as well from a half.
 KEENNESS = 0.85
 GRADUATE, GRADUATES_AGE = 2, 19
 
