@@ -13,7 +13,7 @@ from lifeways import load_config
 from lifeways.models.interface import InMemory
 from lifeways.models.linked import model
 
-TURNS = 7
+TURNS = 15
 
 
 def main(persons: int) -> None:
@@ -26,7 +26,7 @@ def main(persons: int) -> None:
         studies[enabled] = config, given | model.align(config, given)
     for seed in range(TURNS):
         seconds.append({})
-        for enabled, (config, given) in studies.items():
+        for enabled, (config, given) in list(studies.items())[:: 1 if seed % 2 else -1]:
             output = InMemory()
             model.simulate(
                 config, given | model.lifecourses(config, given, seed), seed, output, lambda _: None

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 from full_families import FullFamily
 
-from lifeways.models.linked.world.state import EDUCATION, VALUES
+from lifeways.models.linked.world.state import VALUES
+from lifeways.models.linked.world.traits import give_trait
 
 LEVELS, SHARES = VALUES["education"], np.array([0.5, 0.3, 0.2])
 EFFECTS = {"enabled": True, "wage_return": 0.1, "marrying": (0.5, 0.25), "births": (0.8, 0.5)}
@@ -31,5 +32,5 @@ class Schooled(FullFamily):
 
     def taught(self, level, *description, **others):
         who = self.person(*description, **others)
-        self[who].state[EDUCATION] = LEVELS.index(level)
+        give_trait(self.world, who, 0, LEVELS.index(level))
         return who

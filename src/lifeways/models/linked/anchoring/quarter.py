@@ -34,8 +34,8 @@ from lifeways.models.linked.world.state import (
     Stage,
     World,
 )
-from lifeways.models.linked.world.sweeps import list_marked, listed_mover, listed_with_contacts
-from lifeways.models.linked.world.traits import alignment, keenness
+from lifeways.models.linked.world.sweeps import list_marked, listed_mover, listed_person, listed_with_contacts
+from lifeways.models.linked.world.traits import keenness
 
 _FIRST, _OF_AGE, _BY_TRAITS = (1 << 26) - 1, (1 << 26) - 2, (1 << 26) - 3  # purposes
 _TRIES = 20  # for each person, in the search for those who leave outside the stages
@@ -94,21 +94,31 @@ def begin_quarter(world: World, starts_deciding: bool) -> None:
     if world.elsewhere != 0:
         move_elsewhere(world)
         care_for_dependants(world)
-    is_aligned_anew = world.month % 12 == 0 and len(world.traits.variables) > 0
-    everyone = world.hurry_changed > 0 or starts_deciding or is_aligned_anew
-    for slot in range(list_marked(world, world.watched, everyone)):
+    if world.month % 12 == 0 and world.settings.opportunities:
+        _redraw_the_aligned(world)
+    for slot in range(list_marked(world, world.watched, world.hurry_changed > 0 or starts_deciding)):
         who = listed_mover(world, slot)
         person = world.people[who]
         if person.household == NOBODY:
             continue
-        has_new_rate = Stage.INTENTION <= person.stage <= Stage.PREPARATION
-        if person.stage == Stage.NO_INTENTION and is_aligned_anew:
-            has_new_rate = alignment(world, who) != 1
+        on_the_way = Stage.INTENTION <= person.stage <= Stage.PREPARATION
         if person.age_group != CHILD and is_emigrant(world, who):
             _review_stay(world, who)
         elif starts_deciding and person.age_group == ADULT:
             start_deciding(world, who)
-        elif world.settings.opportunities and has_new_rate and not person.rethinking:
+        elif world.settings.opportunities and on_the_way and not person.rethinking:
+            draw_wait(world, who)
+            reschedule(world, who)
+
+
+@kernel
+def _redraw_the_aligned(world: World) -> None:
+    """Their factor is new each year. Those who are prepared are drawn anew each quarter anyway."""
+    for slot in range(list_marked(world, world.aligned, False)):
+        who = listed_person(world, slot)
+        person = world.people[who]
+        is_waiting = Stage.NO_INTENTION <= person.stage <= Stage.INTENTION
+        if is_waiting and person.household != NOBODY and not person.rethinking:
             draw_wait(world, who)
             reschedule(world, who)
 

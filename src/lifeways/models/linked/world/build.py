@@ -201,6 +201,7 @@ def build_world(
         children=np.zeros(COUNTRIES, np.int64),
         watched=_zeros(room, np.bool_),
         works_abroad=_zeros(room, np.bool_),
+        aligned=_zeros(room, np.bool_),
         relatives=np.zeros(4096 * slack, np.int32),
         listed=_zeros(room + 32, np.int32),
         agenda=_zeros(room, np.float64),

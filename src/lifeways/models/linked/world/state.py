@@ -261,7 +261,8 @@ class Traits(Struct):
     pay_variance: np.ndarray
     keenness: np.ndarray
     keenest: float
-    alignment: np.ndarray  # and by value. It is set each year
+    last_values: np.ndarray
+    alignment: np.ndarray  # and by value. That of the last value is set each year
 
 
 class Market(Struct):
@@ -298,6 +299,7 @@ class World(Struct):
     children: np.ndarray
     watched: np.ndarray  # by row: perhaps abroad or prepared to leave
     works_abroad: np.ndarray  # by row
+    aligned: np.ndarray  # by row: has the last value of a trait
     relatives: np.ndarray  # scratch
     listed: np.ndarray  # scratch: the rows of a sweep, with room to look ahead
 

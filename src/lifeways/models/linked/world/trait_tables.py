@@ -22,6 +22,7 @@ def trait_arrays(config: Config, traits: list[Trait], logit: pd.Series) -> Trait
         pay_variance=np.zeros((count, len(cohorts), 2)),
         keenness=np.ones((count, values)),
         keenest=1.0,
+        last_values=np.array([len(trait.pay) - 1 for trait in traits], np.int64),
         alignment=np.ones((count, values)),
     )
     for at, trait in enumerate(traits):

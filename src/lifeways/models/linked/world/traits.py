@@ -17,6 +17,7 @@ def _cohort(world: World, who: PersonId) -> int:
 def give_trait(world: World, who: PersonId, trait: int, value: int) -> None:
     person = world.people[who]
     person.state[world.traits.variables[trait]] = value
+    world.aligned[who] = (trait > 0 and world.aligned[who]) or value == world.traits.last_values[trait]
     if world.settings.histories:
         world.biographies[person.id].traits[trait] = value
 
