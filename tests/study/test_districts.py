@@ -77,7 +77,8 @@ def test_results_read_as_one_population(finished):
     children = persons[persons["mother"] >= 0]
     assert len(children) and (children["mother"] // IDS_APART == children["person"] // IDS_APART).all()
     gone = persons[["died", "exited"]].min(axis=1)
-    assert stocks["persons"].sum() == ((persons["entered"] <= 2020.5) & ~(gone <= 2020.5)).sum()
+    # The census comes before the moves that begin its quarter.
+    assert stocks["persons"].sum() == ((persons["entered"] < 2020.5) & ~(gone < 2020.5)).sum()
     assert "3 closed districts" in Page(finished).assert_whole().text
 
 

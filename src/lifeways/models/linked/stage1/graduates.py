@@ -13,7 +13,7 @@ _ADULTS_ABROAD = 0.8  # the share of emigrants who are grown. An assumption
 _MOST_GONE, _MOST_GRADUATES = 0.8, 0.7  # of the graduates, and of the emigrants. Assumptions
 _MOST_ODDS = 300.0
 _WITHIN_REACH = 1 / 3  # of the graduates. Runs can fall short of sending more abroad
-_GIVES_WAY, _LEAST_LEFT = 0.6, 0.25  # of two estimates that clash, the share is the less certain
+_GIVES_WAY, _LEAST_LEFT = 0.6, 0.25  # assumptions: where two estimates clash, the share is less certain
 
 
 def adults(population: pd.DataFrame) -> pd.Series:

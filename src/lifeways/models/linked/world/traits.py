@@ -1,5 +1,7 @@
 """What the engine does with traits. Without any, each of these loops is empty."""
 
+import numpy as np
+
 from lifeways.compiled.jit import kernel
 from lifeways.lifecourse.lives import passed_on
 from lifeways.lifecourse.streams import uniform
@@ -78,18 +80,20 @@ def pay_factor(world: World, who: PersonId) -> tuple[float, float]:
 
 
 @kernel
-def keenness(world: World, who: PersonId) -> float:
-    """The factor on the step to planning, and on opportunities."""
+def _product(world: World, who: PersonId, by_value: np.ndarray) -> float:
     factor = 1.0
     for trait, variable in enumerate(world.traits.variables):
-        factor *= world.traits.keenness[trait, world.people[who].state[variable]]
+        factor *= by_value[trait, world.people[who].state[variable]]
     return factor
 
 
 @kernel
+def keenness(world: World, who: PersonId) -> float:
+    """The factor on the step to planning, and on opportunities."""
+    return _product(world, who, world.traits.keenness)
+
+
+@kernel
 def alignment(world: World, who: PersonId) -> float:
-    """The factor on the steps to intention and to planning, and on opportunities."""
-    factor = 1.0
-    for trait, variable in enumerate(world.traits.variables):
-        factor *= world.traits.alignment[trait, world.people[who].state[variable]]
-    return factor
+    """The factor on those two, and on the step to intention."""
+    return _product(world, who, world.traits.alignment)
