@@ -43,6 +43,15 @@ def test_with_a_year_farther_rounds_add_only_older_and_younger_cohorts(tmp_path)
     assert table["high"].tolist() == pytest.approx([0.1, 0.2, 0.3, 0.4])
 
 
+def test_a_plain_table_beside_published_rounds_displaces_none_of_them(tmp_path):
+    published, plain = tmp_path / "published.csv", tmp_path / "plain.csv"
+    rows = "Ghana,2010,MF,25,34,0,0,70,30\nGhana,2015,MF,25,34,0,0,60,40\n"
+    published.write_text("country,year,sex,agefrom,ageto,lu,lp,ls,lh\n" + rows)
+    plain.write_text("sex,cohort,low,medium,high\nmf,2000,0,50,50\n")
+    table = read_schooling([str(published), str(plain)], "GHA", year=2010).query("sex == 'f'")
+    assert dict(zip(table["cohort"], table["high"], strict=True)) == {1980: 0.3, 1985: 0.4, 2000: 0.5}
+
+
 def test_a_plain_table_has_shares_or_per_cent(tmp_path):
     assert read_schooling(written(tmp_path, PLAIN), "GHA")["high"].tolist() == pytest.approx([0.2, 0.25])
 

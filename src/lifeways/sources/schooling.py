@@ -48,13 +48,15 @@ def read_schooling(
         rows = pd.concat([rows, both.assign(sex=sex)])
     rows = rows[rows["sex"] != "both"]
     if year is not None and "counted" in rows:
-        rows = pd.concat(_nearest(own, year) for _, own in rows.groupby("sex"))
+        is_plain = rows["counted"].isna()
+        rounds = (_nearest(own, year) for _, own in rows[~is_plain].groupby("sex"))
+        rows = pd.concat([rows[is_plain], *rounds])
     return rows.groupby(["sex", "cohort"], as_index=False)[LEVELS].mean()
 
 
 def _nearest(rows: pd.DataFrame, year: int) -> pd.DataFrame:
     """A farther round adds only the cohorts beyond those known, since rounds can disagree widely."""
-    kept, *farther = (own for _, own in rows.groupby((rows["counted"].fillna(year) - year).abs()))
+    kept, *farther = (own for _, own in rows.groupby((rows["counted"] - year).abs()))
     for own in farther:
         kept = pd.concat([kept, own[~own["cohort"].between(kept["cohort"].min(), kept["cohort"].max())]])
     return kept
