@@ -117,6 +117,12 @@ class Effects:
             f"“{name}” is not anchored, so its difference from the baseline includes the anchoring."
             for name in self._unanchored()
         ]
+        notes += [
+            f"“{name}” is anchored afresh. Its rows compare the means of the runs, so their baseline is not "
+            "the forecast's median."
+            for name in self.yearly
+            if self.forecasts and name not in [*self.forecasts, *self._unanchored()]
+        ]
         if self.table.empty:
             return Section("Scenarios", notes=notes) if notes else None
         lead = (

@@ -24,7 +24,8 @@ def section(tallies: Tallies) -> Section | None:
         f"Among those aged {GROWN} and over. A level counts once it is begun. How readily graduates "
         "leave is an input (education.graduates_leave), so these figures are no test of it."
     )
-    charts = present(_movers(tallies, natives.xs("home", level="residence").sum()), _abroad(natives))
+    is_part = tallies.config.demography.sending_share < 1
+    charts = present(_movers(tallies, natives.xs("home", level="residence").sum()), _abroad(natives, is_part))
     return Section("Education", " ".join([lead, *_spouses(tallies)]), charts)
 
 
@@ -47,7 +48,7 @@ def _movers(tallies: Tallies, at_home: pd.Series) -> Chart | None:
     return Chart("movers-by-education", "Who leaves and who returns", reading, drawing, key, [ASSUMED])
 
 
-def _abroad(natives: pd.DataFrame) -> Chart:
+def _abroad(natives: pd.DataFrame, is_part: bool) -> Chart:
     away, born = natives.xs("host", level="residence"), natives.groupby("year").sum()
     series = [
         Series(_NAMES[level], share(away[level], born[level]), dashes=at) for at, level in enumerate(_LEVELS)
@@ -58,6 +59,7 @@ def _abroad(natives: pd.DataFrame) -> Chart:
         f"In {away.index[-1]}, {percent(graduates)} of graduates live in the study's destinations, and "
         f"{percent(everyone)} of all adults."
     )
+    reading += " These are shares of the sending population, not of the country." * is_part
     drawing = plot(series, "% of those born at home", shares=True)
     return Chart("abroad-by-education", "The share abroad", reading, drawing, "All runs together.", [ASSUMED])
 
