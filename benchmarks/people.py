@@ -165,6 +165,8 @@ def main(folder: Path, every: int, first: int, barro_lee: bool, out: Path) -> No
     values = table.set_index("country").replace([np.inf, -np.inf], np.nan)
     summary = values.agg(["count", "mean", "min", "max"]).T
     summary = summary.assign(absolute=values.abs().mean(), its_error=values.abs().sem())
+    teenagers = values["leavers aged 15-19"].between(0.06, 0.13).sum()
+    print(f"Teenagers are 6-13% of leavers in {teenagers} of {len(values)} countries.")
     print(summary.round(3).to_string(), f"Each country is in {out}.", sep="\n")
 
 

@@ -29,7 +29,8 @@ education:
   graduates_leave: 6.7 # times everyone's rate, in 2010 (Brücker, Capuano and Marfouk)
 
 opportunity:
-  early_intention: 0.5 # ASSUMED, so that about a tenth of leavers are teenagers
+  early_intention: 0.5 # ASSUMED, so that teenagers are ready to leave
+  teenagers: 0.1 # of all leavers, as among the Senegalese who arrived in Spain in 2008–19 (INE)
 
 returns:
   by_age: { 40: 0.8, 60: 2, 70: 1 } # ASSUMED: more return around retirement

@@ -2,6 +2,7 @@
 
 import contextlib
 import re
+import shutil
 
 import numpy as np
 import pandas as pd
@@ -25,6 +26,7 @@ LEVELS = ["low", "medium", "high"]
 SHARES = {"f": [0.3, 0.5, 0.2], "m": [0.5, 0.4, 0.1]}
 ENTRIES = ["end=2020", "replicates=1", "education.attainment=school.csv", "education.graduates_leave=2.5"]
 ENTRIES += ["economy.pilot_persons=2000"]
+STEPS = ["estimate", "align", "lifecourses", "simulate", "collect"]
 SCENARIOS = """
 scenarios:
   graduates: { changes: [{ target: destinations.DEU.graduates_only, since: 2012, value: 1 }] }
@@ -67,17 +69,19 @@ def test_families_are_the_countrys_own(tunisia):
     assert home["poor"].sum() / home["persons"].sum() == pytest.approx(config.economy.poor_home, abs=0.04)
 
 
-def test_attainment_is_the_files_and_births_are_the_national_tables(tunisia):
+def test_attainment_is_the_files(tunisia):
     people = table(tunisia, "education").query("year == 2010 and age >= 20 and residence == 'home'")
     for sex, shares in SHARES.items():
         counts = people[people["sex"] == sex].groupby("education")["persons"].sum()[LEVELS]
         assert (counts / counts.sum()).tolist() == pytest.approx(shares, abs=4 * np.sqrt(0.25 / counts.sum()))
-    women = (
-        table(tunisia, "demography")
-        .query("residence == 'home' and sex == 'f'")
-        .groupby("age")
-        .sum(numeric_only=True)
-    )
+
+
+def test_births_are_the_national_tables(tunisia, tmp_path):
+    """One run cannot tell a bias of a few per cent from chance."""
+    folder = shutil.copytree(tunisia, tmp_path / "four", ignore=shutil.ignore_patterns("results"))
+    run_study(folder, *ENTRIES, "replicates=4", "scenarios=", steps=STEPS)
+    cells = pd.read_parquet(folder / "results/baseline/demography")
+    women = cells.query("residence == 'home' and sex == 'f'").groupby("age").sum(numeric_only=True)
     rates = pd.read_csv(tunisia / "data/fertility.csv").query("country == 'TUN' and 2000 <= year <= 2020")
     total = (women["births"] / women["persons"]).sum()
     error = 1.4 / np.sqrt(women["births"].sum())  # twelve seeds spread 1.4 times as much as Poisson counts
@@ -95,9 +99,18 @@ def test_graduates_are_abroad_at_the_multiple_that_was_asked_for():
     assert share == pytest.approx(due, abs=3 * np.sqrt(due * (1 - due) / abroad.sum()))
 
 
-def test_scenarios_keep_the_baselines_alignment_of_graduates(tunisia):
+def test_teenagers_are_the_share_of_leavers_that_was_asked_for():
+    """Without the alignment they are twice as many."""
+    keys = {"persons": 20_000, "start": 2010, "end": 2014, "founders": {"abroad": 0.1}}
+    keys |= {"opportunity": {"early_intention": 0.5, "teenagers": 0.03}, "economy": {"pilot_persons": 0}}
+    left = run(rules="full", histories=False, **keys)["demography"].groupby("age")["emigrations"].sum()
+    assert left.loc[15:19].sum() / left.sum() == pytest.approx(0.03, abs=3 * np.sqrt(0.03 / left.sum()))
+
+
+@pytest.mark.parametrize("factor", ["education_factor", "teenage_factor"])
+def test_scenarios_keep_the_baselines_alignment_of_who_leaves(tunisia, factor):
     usual, *others = (
-        table(tunisia, "steering", name).groupby("time")["education_factor"].first()
+        table(tunisia, "steering", name).groupby("time")[factor].first()
         for name in ("baseline", "graduates", "school")
     )
     assert all(usual.equals(own) for own in others)

@@ -189,10 +189,10 @@ def test_graduates_who_stay_while_nearly_all_others_leave_have_finite_shares():
     assert trait.shares.sum(axis=-1) == pytest.approx(1) and np.isfinite(trait.leaving).all()
 
 
-def zambia(abroad=1000, **keys):
+def zambia(abroad=1000, surveyed=False, **keys):
     """The share of graduates among its made-up adults, and the notes."""
     config, given = config_of(countries={"home": "ZMB"}, education=EFFECTS | keys), national(1, abroad)
-    tables, notes = read_education(config, given["national_population"], given["national_stocks"])
+    tables, notes = read_education(config, given["national_population"], given["national_stocks"], surveyed)
     table = tables["national_schooling"].groupby("cohort")[list(LEVELS)].mean()
     assert table.sum(axis=1).to_numpy() == pytest.approx(1, abs=1e-3)
     return np.interp(1977, table.index, table["high"]), " ".join(
@@ -209,6 +209,12 @@ def test_an_estimated_attainment_gives_way_wholly_to_a_users_multiple():
     assert "adults is lowered" in notes and "multiple is lowered" not in notes
     least, notes = zambia(graduates_leave=200)
     assert least == pytest.approx(shipped / 4) and "multiple is lowered" in notes
+
+
+def test_beside_a_survey_the_multiple_gives_way_and_not_attainment():
+    share, notes = zambia(surveyed=True, graduates_leave=15)
+    assert share == zambia(graduates_leave=1)[0]
+    assert "multiple is lowered" in notes and "adults is lowered" not in notes
 
 
 def test_it_gives_way_in_part_to_an_estimated_multiple_whatever_the_destinations():

@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 import pytest
-from full_families import FRANCE
+from full_families import FRANCE, FullFamily
 from schooled import LEVELS, SHARES, Schooled
 from scipy.optimize import brentq
 
-from lifeways.models.linked.anchoring.selection import Selection
+from lifeways.models.linked.anchoring.selection import Selection, Teenagers
 from lifeways.models.linked.migration.opportunity import appeal
-from lifeways.models.linked.output.record import Kept
+from lifeways.models.linked.output.record import Kept, Tally
 from lifeways.models.linked.stage1.study_traits import traits_of
 from lifeways.models.linked.stage1.traits import shares_abroad
 from lifeways.models.linked.world.state import GRADUATE, HOME, HOST, Stage
@@ -84,6 +84,33 @@ def test_the_factor_is_bounded_and_a_few_emigrants_hardly_move_it():
     assert 1 < Censuses().year(0, abroad=2) < 1.5 and Censuses().year(0, abroad=0) == 1
 
 
+def test_the_factor_stops_before_graduates_are_nearly_all_who_decide_to_leave():
+    censuses, factor = Censuses(100), 1
+    for _ in range(99):
+        decided = 1000 * np.array([1, 1, 4 * factor]) / (2 + 4 * factor)
+        censuses.count(decided, age=20, kept=Kept.DECIDED)
+        censuses.count([900, 0, 0], age=19, kept=Kept.DECIDED)
+        factor = censuses.year(0.3)
+    assert decided[2] == pytest.approx(850, abs=2)
+
+
+def test_one_year_in_which_only_graduates_decide_hardly_moves_the_factor():
+    censuses = Censuses(12)
+    for others in [50] * 9 + [0]:
+        censuses.count([others, 0, 50], kept=Kept.DECIDED)
+        factor = censuses.year(0.4)
+    assert factor == pytest.approx(1, abs=0.02)
+
+
+def test_only_those_who_went_through_the_stages_count_as_having_decided():
+    family = Schooled()
+    him = family.taught("high", "m", 31, family.house(9000))
+    family.taught("low", "f", 30)
+    family.steer(FRANCE, "f", unregistered=1).quarter().steer(opportunities=1).set_out(him)
+    counts = family.run().world.by_trait[0].sum(axis=(0, 1))
+    assert counts[:3, Kept.DECIDED].tolist() == [0, 0, 1] and counts[:, Kept.DEPARTURES].sum() >= 1
+
+
 def test_the_forecast_holds_the_factors_mean_of_ten_years():
     censuses = Censuses(15, aligned=11)
     factors = [censuses.year(share) for share in [0.3] * 11 + [0.9] * 3]
@@ -121,3 +148,34 @@ def test_a_new_factor_reaches_graduates_who_have_no_intention_yet():
     family.world.traits.alignment[0, GRADUATE] = 10
     family.quarter()
     assert [family[who].decision_due < 2029 for who in people] == [False, False, True]
+
+
+def teenage_shares(cohorts, leavers):
+    """By year, where teenagers would be a fifth of leavers. `cohorts` are their relative numbers."""
+    family, shares = FullFamily(), []
+    world, config = family.world, family.config.model_copy(update={"end": 2000 + len(cohorts)})
+    world.tallies = np.zeros((len(cohorts), *world.tallies.shape[1:]), np.int32)
+    factor = Teenagers(config, 0.1, config.end, None)
+    for tallies, cohort in zip(world.tallies[:, HOME, 0], cohorts, strict=True):
+        shares.append(0.2 * cohort * world.teenage_factor)
+        tallies[[19, 39, 40], Tally.PERSONS] = 1e6 * np.array([0.2 * cohort, 1 - 0.2 * cohort, 1])
+        teens, others = leavers * shares[-1], leavers * (1 - shares[-1])
+        tallies[[15, 19, 14, 20], Tally.EMIGRATIONS] = np.round(np.repeat([teens, others], 2) / 2)
+        world.year += 1
+        factor.begin_year(world)
+    return shares
+
+
+def test_teenagers_come_to_be_their_share_of_leavers():
+    assert teenage_shares([1] * 12, 10_000)[-1] == pytest.approx(0.1, abs=0.001)
+
+
+def test_the_teenagers_factor_allows_for_their_cohorts_size_before_any_leave():
+    assert teenage_shares([1, 1, 0.5, 0.5], 0) == pytest.approx([0.2, 0.2, 0.1, 0.2], rel=1e-3)
+
+
+def test_the_teenagers_factor_acts_on_opportunities_until_the_age_of_twenty():
+    family = FullFamily(apart=3)
+    people = [family.person("m", age) for age in (17.5, 19.9, 20.1)]
+    usual, family.world.teenage_factor = [appeal(family.world, who, FRANCE) for who in people], 0.25
+    assert np.divide([appeal(family.world, who, FRANCE) for who in people], usual).tolist() == [0.25, 0.25, 1]

@@ -138,6 +138,8 @@ def test_a_longer_scenario_is_forecast_to_the_baselines_end_and_another_anchor_b
         ({}, {"forecast": {"shock": 1}}, ()),
         ({}, {"education": {"enabled": True}}, ()),
         ({"education": {"enabled": True}}, {"education": {"enabled": True, "graduates_leave": 2}}, ()),
+        ({"education": {"enabled": True}}, {"education": {"enabled": True, "attainment": "own.csv"}}, ()),
+        ({}, {"opportunity": {"teenagers": 0.2}}, ()),
         ({}, {"education": {"graduates_leave": 2}}, ("steering", "levels")),
     ],
 )

@@ -257,6 +257,7 @@ def _people(config: Keys) -> list[str]:
     set_here = {
         "how many intend to leave from the first": config.uses("opportunity")
         and config.opportunity.early_intention,
+        "how many leavers are teenagers": config.uses("opportunity") and config.opportunity.teenagers,
         "how return varies with age": config.uses("returns") and config.returns.by_age,
         "how many returners are prepared to go again": config.uses("returns")
         and config.returns.come_prepared,

@@ -28,6 +28,8 @@ class Opportunity(Section):
     """α: how steeply it falls."""
     early_intention: Share = 0
     """The share who already intend to leave when they reach `decision.first_age`. An assumption."""
+    teenagers: float | None = Field(None, gt=0, le=0.5)
+    """The share of leavers who are aged 15 to 19, to which runs are aligned. If empty, they are not."""
     relatives_limit: float = Field(2, gt=0, le=100)
     """The number of relatives abroad beyond which more add little to the wish to leave. An assumption."""
     rates: tuple[Rate, Rate] = (0.1, 0.3)

@@ -198,7 +198,8 @@ class Keys(StudyConfig):
         observed = (files.stocks, files.flows, files.stocks_until, *method)
         assumed = (founders.abroad, founders.men_abroad, self.opportunity.rates)
         sending = self.countries.home, files.sending_share
-        selected = self.uses("education") and (self.education.graduates_leave,)
+        schooled = self.uses("education") and (self.education.graduates_leave, self.education.attainment)
+        selected = schooled, self.opportunity.teenagers
         return sending, self.destinations, selected, observed if files.stocks else assumed
 
     @model_validator(mode="before")

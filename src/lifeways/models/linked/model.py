@@ -46,9 +46,10 @@ def check(config: Config) -> list[str]:
     problems = Problems()
     tables: Tables = {}
     gaps: list[str] = []
-    for read in (estimate, read_national):
-        with problems.collecting():
-            tables |= read(config)
+    with problems.collecting():
+        tables |= estimate(config)
+    with problems.collecting():
+        tables |= read_national(config, "survey_schooling" in tables)
     if "pyramid" in tables and "census" not in tables:
         problems += too_many_abroad(config, tables["pyramid"])
     if config.decision.plausible:
@@ -134,7 +135,7 @@ def estimate(config: Config) -> Tables:
 
 
 def align(config: Config, given: Tables) -> Tables:
-    tables = read_national(config) | _hidden_returns(config, given)
+    tables = read_national(config, "survey_schooling" in given) | _hidden_returns(config, given)
     notes = [*tables["national_notes"]["note"], *notes_on_graduates(config, given | tables)]
     notes += _return_notes(config, given)
     tables["national_notes"] = pd.DataFrame({"note": pd.Series(notes, dtype=object)})

@@ -9,7 +9,7 @@ from lifeways.models.demography import population_at
 from lifeways.models.linked.config import Config
 from lifeways.models.linked.sections import members_of
 from lifeways.models.linked.stage1.country import ESTIMATED_GINI
-from lifeways.models.linked.stage1.estimates import TYPICAL_YEAR, estimated
+from lifeways.models.linked.stage1.estimates import estimated
 from lifeways.models.linked.stage1.founders import too_many_abroad
 from lifeways.sources.countries import country_name
 from lifeways.study.country.corridor import Corridor
@@ -30,20 +30,12 @@ class Setting(NamedTuple):
     in_force: bool = True  # otherwise it is written as a comment, to show what can be set
 
 
-_RETURNS = [
+_AGES_OF_MOVING = [
+    Setting("opportunity.early_intention", 0.5, "ASSUMED, so that teenagers are ready to leave"),
+    Setting("opportunity.teenagers", 0.1, "of all leavers. ASSUMED to be as among Spain's arrivals"),
     Setting("returns.by_age", {40: 0.8, 60: 2, 70: 1}, "ASSUMED: more return around retirement"),
     Setting("returns.come_prepared", 0.6, "ASSUMED, so that about a sixth of returners leave again"),
 ]
-
-
-def _early_intention(corridor: Corridor) -> float:
-    """Lower where the young are many. The line is rough, from runs of benchmarks/people.py."""
-    rows = corridor.tables["population"].query(
-        f"country == '{corridor.countries.home}' and year == {TYPICAL_YEAR}"
-    )
-    people = rows.groupby("age")["persons"].sum()
-    teenagers = people[15] / people.loc[15:40].sum()
-    return round(float(np.clip((0.105 / teenagers - 0.23) / 0.6, 0.2, 0.8)), 2)
 
 
 def _people(home: str) -> list[Setting]:
@@ -98,12 +90,7 @@ def settings(corridor: Corridor, gini_file: str, plausible_file: str | None) -> 
         Setting("estimation.marriage_ages", MARRIAGE_AGES, "ESTIMATED"),
         Setting("estimation.marriage_age", 24, "women's mean, in place of that file's", in_force=False),
         *_people(corridor.countries.home),
-        Setting(
-            "opportunity.early_intention",
-            _early_intention(corridor),
-            "ASSUMED, so that about a tenth of leavers are teenagers",
-        ),
-        *_RETURNS,
+        *_AGES_OF_MOVING,
     ]
     for name in _AMOUNTS:
         amount = _rounded(getattr(Config(rules="full").migration, name) * level)

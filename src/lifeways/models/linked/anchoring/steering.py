@@ -18,7 +18,7 @@ from lifeways.models.linked.anchoring.control import PLAIN, QUARTER, Debts, Quar
 from lifeways.models.linked.anchoring.course import Aim, Columns, Course
 from lifeways.models.linked.anchoring.quarter import begin_quarter, survey_prospects
 from lifeways.models.linked.anchoring.response import agents_factor, expected
-from lifeways.models.linked.anchoring.selection import Selection
+from lifeways.models.linked.anchoring.selection import Factor, Selection, Teenagers
 from lifeways.models.linked.config import Config
 from lifeways.models.linked.output.record import Count
 from lifeways.models.linked.stage1.national import home_population, people_at_home
@@ -60,18 +60,20 @@ class Steering:
             self.rehearsal = _without_late_changes(config, course.last_observed)
         self._takes_over = None if year is None else 4 * (year - config.first_year)
         last = max(course.last_observed, config.start) if config.anchored else config.start
-        self._selections = [
+        self._factors: list[Factor] = [
             Selection(config, number, trait, last, given.get("steering"))
             for number, trait in enumerate(traits_of(config, given))
         ]
+        if config.uses("opportunity") and (share := config.opportunity.teenagers):
+            self._factors.append(Teenagers(config, share, last, given.get("steering")))
         self._quarters: list[Quarter] = []
         self._prospects: list[np.ndarray] = []
         self._counted = np.zeros((*self._shape, len(Count)))
 
     def begin_quarter(self, world: World) -> None:
         if world.month % 12 == 0:
-            for selection in self._selections:
-                selection.begin_year(world)
+            for factor in self._factors:
+                factor.begin_year(world)
         if world.month == 0:
             send_first_migrants(world, self._first / self.scale, rounding=self._rounding)
         world.prospects.fill(0)
@@ -201,8 +203,8 @@ class Steering:
         index = pd.MultiIndex.from_product(cells, names=["time", "destination", "sex"])
         values = np.moveaxis(np.array(self._quarters), 1, -1).reshape(len(index), -1)
         steering = pd.DataFrame(values, index, Quarter._fields).reset_index()
-        for selection in self._selections:
-            steering = steering.assign(**selection.columns(steering["time"]))
+        for factor in self._factors:
+            steering = steering.assign(**factor.columns(steering["time"]))
         tables = {"steering": steering.assign(unregistered=steering["unregistered"] * self.scale)}
         if self._config.anchored:
             own, agents = self._expected(world.years), self._agents

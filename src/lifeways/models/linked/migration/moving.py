@@ -87,6 +87,7 @@ def attempt(world: World, who: PersonId) -> None:
     tell_neighbours(world, who, 1)
     if crosses:
         tally_once(world, Tally.FIRST_CROSSINGS, who)
+        count_traits(world, Kept.DECIDED, who)
         months = int(12 * (world.now - world.start - person.began_planning))
         world.waits[world.year, min(max(months, 0), LONGEST_WAIT)] += 1
         depart(world, who, country, Detail.NONE)

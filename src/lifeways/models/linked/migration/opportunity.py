@@ -24,6 +24,7 @@ from lifeways.models.linked.world.state import (
     HOST,
     NOBODY,
     SEX,
+    TEENS,
     PersonId,
     Purpose,
     Stage,
@@ -34,7 +35,7 @@ from lifeways.models.linked.world.traits import alignment, keenness
 
 @kernel
 def appeal(world: World, who: PersonId, country: int) -> float:
-    """The factor on a destination's level: incomes, contacts and traits. A spouse abroad settles it."""
+    """The factor on a destination's level: incomes, contacts, age and traits. A spouse abroad settles it."""
     person, settings = world.people[who], world.settings
     at_home, abroad, _ = count_spouses(world, who)
     if abroad and spouse_in(world, who, country) == NOBODY:
@@ -51,6 +52,8 @@ def appeal(world: World, who: PersonId, country: int) -> float:
             if tie & NEIGHBOUR and world.nodes[tie >> KIND_BITS].noted:
                 contacts += int(world.people[tie >> KIND_BITS].state[COUNTRY] == country)
     factor = settings.wives_factor if at_home and person.state[SEX] == FEMALE else 1.0
+    if world.now - person.born < TEENS[1]:
+        factor *= world.teenage_factor
     return (
         factor
         * keenness(world, who)

@@ -177,6 +177,7 @@ class Kept(IntEnum):
     BORN_ABROAD = 1
     DEPARTURES = 2
     RETURNS = 3
+    DECIDED = 4  # the departures of those who went through the stages
 
 
 @kernel

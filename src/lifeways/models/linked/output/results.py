@@ -121,7 +121,7 @@ def _trait_tables(world: World, years: range, kept: slice) -> dict[str, pd.DataF
         axes: dict[str, Any] = {"sex": _SEXES, "age": AGE_BANDS, name: values}
         abroad = {"born_abroad": counts[Kept.BORN_ABROAD]}
         tables[name] = long_table(counts[Kept.PERSONS], True, abroad, year=years, residence=_PLACES, **axes)
-        left, back = counts[Kept.DEPARTURES :, :, HOST]
+        left, back = counts[[Kept.DEPARTURES, Kept.RETURNS], :, HOST]
         moves = long_table(left, left + back > 0, {"returns": back}, year=years, **axes)
         tables[f"{name}_moves"] = moves.rename(columns={"persons": "departures"})
         matches = world.matches[trait, kept, : len(values), : len(values)].astype(np.int64)

@@ -32,7 +32,7 @@ _PRIOR = 30  # respondents' worth of trust in the table, in each of a survey's c
 
 
 def read_education(
-    config: Config, population: pd.DataFrame, stocks: pd.DataFrame
+    config: Config, population: pd.DataFrame, stocks: pd.DataFrame, surveyed: bool = False
 ) -> tuple[Tables, list[str]]:
     """`national_schooling`, with the graduates' multiple as a column; and notes on where both come from."""
     from lifeways.sources.schooling import read_schooling
@@ -42,7 +42,7 @@ def read_education(
         table = read_schooling(own.attainment, home, config.read, TYPICAL_YEAR)
         notes = [
             f"Attainment is read for the cohorts {table['cohort'].min():.0f} to {table['cohort'].max():.0f}. "
-            f"Of a cohort's counts, the one nearest to {TYPICAL_YEAR} is taken."
+            f"Where a cohort was counted in several years, the nearest to {TYPICAL_YEAR} is taken."
         ]
     else:
         table = _shipped("schooling", home, "education.attainment")
@@ -66,7 +66,7 @@ def read_education(
             f"Graduates are estimated to emigrate at {multiple:g} times everyone's rate. Such estimates miss "
             f"by a factor of {missed:.1f} on average. Set education.graduates_leave."
         )
-    if not own.attainment:
+    if not (own.attainment or surveyed):
         table, lowered = with_fewer_graduates(table, population, usual, gone, own.graduates_leave is not None)
         notes += lowered
     notes.append(

@@ -34,7 +34,7 @@ class Place:
     notes: list[str]
 
 
-def read_national(config: Config) -> Tables:
+def read_national(config: Config, survey_has_education: bool = False) -> Tables:
     """`life_tables`, `pyramid`, and `national_` `population`, `economy`, `stocks`, `flows` and `notes`.
 
     Where the config names them, also `national_fertility` and `census`.
@@ -65,7 +65,7 @@ def read_national(config: Config) -> Tables:
     notes += on_flows
     population = _sending(config, home.population, stocks)
     if config.uses("education"):
-        schooling, on_schooling = read_education(config, home.population, stocks)
+        schooling, on_schooling = read_education(config, home.population, stocks, survey_has_education)
         tables, notes = tables | schooling, notes + on_schooling
     if len(countries.destinations) > len(hosts):
         notes.append("The paper's rules know one destination, so they pool these. `rules: full` does not.")

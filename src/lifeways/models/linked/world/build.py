@@ -234,6 +234,7 @@ def build_world(
         prospects=np.zeros((COUNTRIES, 2), state.PROSPECT),
         fleeing=np.zeros(COUNTRIES, np.int64),
         going_back=0.0,
+        teenage_factor=1.0,
         hurry=np.ones(2),
         hurry_changed=0,
         elsewhere=0.0,

@@ -43,6 +43,7 @@ COUNTRIES = len(VALUES["country"])
 # the steps saturate and families follow. The alignment does the rest, and does nearly as well from a half.
 KEENNESS = 0.85
 GRADUATE, GRADUATES_AGE = 2, 19
+TEENS = 15, 20  # the ages of `opportunity.teenagers`, without the last
 
 CHILD, YOUTH, ADULT, RETIRED = range(4)  # a youth earns, but does not yet think of leaving
 OUTSIDE, SEARCHING, BETROTHED = range(3)  # of the marriage market
@@ -340,6 +341,7 @@ class World(Struct):
     going_back: float  # the share of the displaced who return now
     hurry: np.ndarray  # by sex: the factor on the steps to planning and preparation
     hurry_changed: int
+    teenage_factor: float  # on their opportunities
     elsewhere: float  # the share of those at home who leave for other countries now; negative if people come
 
     log: np.ndarray
