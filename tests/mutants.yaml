@@ -139,6 +139,8 @@ anchoring/selection.py:
   only graduates decide to leave: ["_log_odds(abroad), room)", "_log_odds(abroad), np.inf)", "factor stops"]
   pupils count among those who decide: ["TEENS[1] // 5 :", "0:", "factor stops"]
   one year's deciders swing the factor: ["_RECENT = 10", "_RECENT = 1", "only graduates decide"]
+  the displaced count among teenage leavers: [" - counts[:, Tally.DISPLACED]", "", "displaced teenagers"]
+  teenagers who may not decide are aligned: ["if not self._may_decide:", "if False:", "teenagers rests"]
   teenagers are not aligned: ["float(shortfall + ", "float(", "teenagers share"]
   the size of cohorts is found out late: [" + np.log(shares[0] / shares[-1])", "", "teenagers cohorts"]
   a few emigrants swing the factor: ["_FEW = 5", "_FEW = 0.01", "factor bounded"]

@@ -25,6 +25,13 @@ def test_a_section_that_the_papers_rules_ignore_is_warned_of():
     assert Config(rules="full", **keys).warnings() == Config().warnings() == []
 
 
+def test_a_share_of_teenagers_that_cannot_be_met_is_noted():
+    keys = {"rules": "full", "opportunity": {"teenagers": 0.1}}
+    assert "are teenagers" in said(**keys) and "no effect" not in said(**keys)
+    late = said(decision={"first_age": 20}, **keys)
+    assert "teenagers has no effect" in late and "are teenagers" not in late
+
+
 def test_stocks_that_anchor_nothing_are_noted():
     assert "That needs `rules: full`" in said(**STOCKS)
     assert "That needs `opportunity.enabled" in said(rules="full", opportunity={"enabled": False}, **STOCKS)

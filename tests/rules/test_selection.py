@@ -150,9 +150,9 @@ def test_a_new_factor_reaches_graduates_who_have_no_intention_yet():
     assert [family[who].decision_due < 2029 for who in people] == [False, False, True]
 
 
-def teenage_shares(cohorts, leavers):
+def teenage_shares(cohorts, leavers, displaced=0, **keys):
     """By year, where teenagers would be a fifth of leavers. `cohorts` are their relative numbers."""
-    family, shares = FullFamily(), []
+    family, shares = FullFamily(**keys), []
     world, config = family.world, family.config.model_copy(update={"end": 2000 + len(cohorts)})
     world.tallies = np.zeros((len(cohorts), *world.tallies.shape[1:]), np.int32)
     factor = Teenagers(config, 0.1, config.end, None)
@@ -161,6 +161,7 @@ def teenage_shares(cohorts, leavers):
         tallies[[19, 39, 40], Tally.PERSONS] = 1e6 * np.array([0.2 * cohort, 1 - 0.2 * cohort, 1])
         teens, others = leavers * shares[-1], leavers * (1 - shares[-1])
         tallies[[15, 19, 14, 20], Tally.EMIGRATIONS] = np.round(np.repeat([teens, others], 2) / 2)
+        tallies[16, [Tally.EMIGRATIONS, Tally.DISPLACED]] = displaced
         world.year += 1
         factor.begin_year(world)
     return shares
@@ -168,6 +169,14 @@ def teenage_shares(cohorts, leavers):
 
 def test_teenagers_come_to_be_their_share_of_leavers():
     assert teenage_shares([1] * 12, 10_000)[-1] == pytest.approx(0.1, abs=0.001)
+
+
+def test_the_displaced_do_not_move_the_teenagers_factor():
+    assert teenage_shares([1] * 4, 10_000, displaced=5000) == teenage_shares([1] * 4, 10_000)
+
+
+def test_the_teenagers_factor_rests_where_no_teenager_may_decide():
+    assert teenage_shares([1] * 3, 10_000, decision={"first_age": 20}) == [0.2] * 3
 
 
 def test_the_teenagers_factor_allows_for_their_cohorts_size_before_any_leave():

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from lifeways.models.linked.full_rules import SECTIONS
 from lifeways.models.linked.keys import Keys
-from lifeways.models.linked.sections import file_names
+from lifeways.models.linked.sections import TEENS, file_names
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -254,16 +254,19 @@ def _anchoring(config: Keys) -> list[str]:
 
 
 def _people(config: Keys) -> list[str]:
+    teenagers = config.uses("opportunity") and config.opportunity.teenagers
+    too_young = bool(teenagers) and config.decision.first_age >= TEENS[1]
     set_here = {
         "how many intend to leave from the first": config.uses("opportunity")
         and config.opportunity.early_intention,
-        "how many leavers are teenagers": config.uses("opportunity") and config.opportunity.teenagers,
+        "how many leavers are teenagers": teenagers and not too_young,
         "how return varies with age": config.uses("returns") and config.returns.by_age,
         "how many returners are prepared to go again": config.uses("returns")
         and config.returns.come_prepared,
     }
     assumed = "; ".join(what for what, is_set in set_here.items() if is_set)
-    return [f"The ages of moving rest on assumptions: {assumed}."] * bool(assumed)
+    unused = f"opportunity.teenagers has no effect, because decision.first_age is {TEENS[1]} or more."
+    return [f"The ages of moving rest on assumptions: {assumed}."] * bool(assumed) + [unused] * too_young
 
 
 def _rules(config: Keys) -> list[str]:

@@ -7,6 +7,7 @@ from pydantic import Field, field_validator, model_validator
 from lifeways.settings.base import DataFile, DataFiles, FileName, Section
 
 MOST_DESTINATIONS = 8
+TEENS = 15, 20  # the ages of `opportunity.teenagers`, without the last
 
 Share = Annotated[float, Field(ge=0, le=1)]
 Process = Literal[

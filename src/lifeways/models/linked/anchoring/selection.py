@@ -7,8 +7,9 @@ import pandas as pd
 
 from lifeways.models.linked.config import Config
 from lifeways.models.linked.output.record import Kept, Tally
+from lifeways.models.linked.sections import TEENS
 from lifeways.models.linked.stage1.traits import GROWN, Trait, shares_abroad
-from lifeways.models.linked.world.state import HOME, HOST, TEENS, World
+from lifeways.models.linked.world.state import HOME, HOST, World
 
 _AT_ONCE, _A_YEAR = 1.0, 0.1  # how much of a trait's shortfall its factor answers, in logarithms
 _FEW = 5  # persons added to each count, so that chance among a few moves little
@@ -58,16 +59,19 @@ class Factor(ABC):
 
 
 class Teenagers(Factor):
-    """On their opportunities, so that they are a `share` of all who leave."""
+    """On their opportunities, so that they are a `share` of all who leave. The displaced are not counted."""
 
     _most = 30
 
     def __init__(self, config: Config, share: float, last: int, baseline: pd.DataFrame | None) -> None:
         super().__init__(config, "teenage", last, baseline)
-        self._share = share
+        self._share, self._may_decide = share, config.decision.first_age < TEENS[1]
 
     def _step(self, world: World) -> float:
-        left = world.tallies[world.year - 1, HOME, ..., Tally.EMIGRATIONS].sum(axis=0)
+        if not self._may_decide:  # it would climb to its bound, and a scenario might replay that
+            return 0.0
+        counts = world.tallies[world.year - 1, HOME].sum(axis=0)
+        left = counts[:, Tally.EMIGRATIONS] - counts[:, Tally.DISPLACED]
         due = self._share * left.sum()
         shortfall = (due - left[slice(*TEENS)].sum()) / (due + _FEW)  # all of it: a flow answers at once
         # Few leave in a year, so their counts alone would trail a change in the size of cohorts.

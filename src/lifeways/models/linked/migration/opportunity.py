@@ -14,6 +14,7 @@ from lifeways.models.linked.migration.decision import (
     obstacle,
 )
 from lifeways.models.linked.output.record import Detail
+from lifeways.models.linked.sections import TEENS
 from lifeways.models.linked.world.agenda import chance, next_birthday
 from lifeways.models.linked.world.state import (
     COUNTRY,
@@ -24,7 +25,6 @@ from lifeways.models.linked.world.state import (
     HOST,
     NOBODY,
     SEX,
-    TEENS,
     PersonId,
     Purpose,
     Stage,

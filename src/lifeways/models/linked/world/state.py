@@ -43,7 +43,6 @@ COUNTRIES = len(VALUES["country"])
 # the steps saturate and families follow. The alignment does the rest, and does nearly as well from a half.
 KEENNESS = 0.85
 GRADUATE, GRADUATES_AGE = 2, 19
-TEENS = 15, 20  # the ages of `opportunity.teenagers`, without the last
 
 CHILD, YOUTH, ADULT, RETIRED = range(4)  # a youth earns, but does not yet think of leaving
 OUTSIDE, SEARCHING, BETROTHED = range(3)  # of the marriage market
